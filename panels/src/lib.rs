@@ -1,0 +1,29 @@
+//! Panel profiles: the format, its validation and the shipped panels.
+//!
+//! It also holds the one reader for files that people write ([`Document`]), so that profiles and
+//! board configs accept the same encodings and report mistakes in the same way.
+
+mod catalog;
+mod diagnostic;
+mod document;
+pub mod duration;
+mod i2c;
+mod link;
+mod power;
+mod profile;
+mod provenance;
+mod ratings;
+mod text;
+mod timing;
+
+pub use catalog::Catalog;
+pub use diagnostic::{Diagnostic, closest_name, printable};
+pub use document::{Document, Mistake};
+pub use i2c::{BusEnable, DimmingDemo, Endurance, Flicker, FlickerPattern, Vcom, WritableDuring};
+pub use link::{Level, Link, LinkKind, LvdsFormat, LvdsFormatPin, Pins};
+pub use power::{Interval, Power};
+pub use profile::Profile;
+pub use provenance::Provenance;
+pub use ratings::{Care, Colour, Size, Temperature};
+pub use text::{decode_text, read_limited};
+pub use timing::{Bounds, Timing, Triple};
