@@ -1,0 +1,134 @@
+//! Says which limit is in the way of a rate, and what would work.
+
+use std::fmt;
+
+use paneld_panels::Profile;
+
+use super::Target;
+use super::nearest::Side;
+use super::search::Window;
+use super::space::Space;
+use crate::Rate;
+use crate::decimal::trimmed;
+use crate::fraction::Fraction;
+
+/// Why no legal mode exists for a target.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Refusal {
+    summary: String,
+    reason: String,
+    nearest: Vec<Rate>,
+}
+
+impl Refusal {
+    /// The limit that is in the way.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// The nearest rates below and above that do solve with the same options, where there are any.
+    pub fn nearest_rates(&self) -> &[Rate] {
+        &self.nearest
+    }
+
+    pub(super) fn of_all(profile: &Profile, reason: String) -> Self {
+        Self::new(profile, "has no legal mode", reason, Vec::new())
+    }
+
+    pub(super) fn explain(profile: &Profile, space: &Space, target: Target) -> Self {
+        let (problem, rate) = match target {
+            Target::Typical => {
+                let rate = space.typical_rate();
+                let limit = limit_in_the_way(profile, space, rate);
+                let reason = format!("at its typical {} Hz, {limit}", trimmed(rate.as_f64(), 3));
+                return Self::of_all(profile, reason);
+            }
+            Target::Rate(rate) => (format!("cannot run at {rate} Hz"), rate),
+            Target::Content(content) => {
+                let below = space.typical_factor(content);
+                let multiples = [below, below + 1].into_iter().filter_map(|n| content.times(n));
+                let offset = |rate: &Rate| rate.exact().scaled_distance(space.typical_rate());
+                let rate = multiples.min_by_key(offset).unwrap_or(content);
+                (format!("cannot run at {rate} Hz or any other multiple of {content} Hz"), rate)
+            }
+        };
+        let nearest = Side::BOTH.map(|side| space.nearest_rate(rate.exact(), side));
+        let reason = limit_in_the_way(profile, space, rate.exact());
+        Self::new(profile, &problem, reason, nearest.into_iter().flatten().collect())
+    }
+
+    fn new(profile: &Profile, problem: &str, mut reason: String, nearest: Vec<Rate>) -> Self {
+        for table in ["timing", "link"].into_iter().filter(|table| profile.is_assumed(table)) {
+            reason += &format!(" ([{table}] holds assumed values)");
+        }
+        Self { summary: format!("{} {problem}", profile.model), reason, nearest }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n  {}\n  ", self.summary, self.reason)?;
+        match self.nearest[..] {
+            [below, above] => write!(f, "nearest usable rates: {below} Hz, {above} Hz"),
+            [only] => write!(f, "nearest usable rate: {only} Hz"),
+            _ => write!(f, "no rate works: check the profile's [timing] and the SoC's options"),
+        }
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+fn limit_in_the_way(profile: &Profile, space: &Space, rate: Fraction) -> String {
+    let shown = |value: Fraction, unit: u64| trimmed(value.over(unit).as_f64(), 3);
+    if !space.in_band(rate) {
+        let band = |band: &Window| format!("{}–{} Hz", shown(band.low, 1), shown(band.high, 1));
+        let bands: Vec<_> = space.bands.iter().map(band).collect();
+        return format!("its frame rate must lie in {}", bands.join(" or "));
+    }
+    let window = Window::around(rate, space.tolerance_ppm());
+    let Some(vtotals) = space.vtotals_for(window) else {
+        let [min, max] = [space.line_hz.min, space.line_hz.max].map(Fraction::whole);
+        let (fewest, most) = (space.vtotals.min, space.vtotals.max);
+        return format!(
+            "its line rate must lie in {}–{} kHz, and totals of {fewest}–{most} lines give {}–{} kHz",
+            shown(min, 1000),
+            shown(max, 1000),
+            shown(rate.times(fewest), 1000),
+            shown(rate.times(most), 1000),
+        );
+    };
+    let per_lane_mhz = |hz: Fraction| shown(hz, u64::from(profile.link.lanes) * 1_000_000);
+    let clocks = space.clocks_khz;
+    let [slowest, fastest] = [clocks.min, clocks.max].map(|khz| Fraction::whole(khz * 1000));
+    let least = rate.times(space.htotals.min * vtotals.min);
+    let most = rate.times(space.htotals.max * vtotals.max);
+    let allowed = if space.fixed_clock {
+        format!("its clock is fixed at {} MHz a lane", per_lane_mhz(slowest))
+    } else {
+        let range = format!("{}–{}", per_lane_mhz(slowest), per_lane_mhz(fastest));
+        format!("its clock must lie in {range} MHz a lane{}", narrowed_by(profile, space))
+    };
+    if least > fastest {
+        format!("{allowed}, and the smallest legal totals need {} MHz", per_lane_mhz(least))
+    } else if most < slowest {
+        format!("{allowed}, and the largest legal totals need {} MHz", per_lane_mhz(most))
+    } else if space.fixed_clock {
+        format!("{allowed}, and no legal totals come within 0.5 % of that rate")
+    } else {
+        let step = clocks.step;
+        format!(
+            "no legal totals come within 10 ppm of that rate with a clock in steps of {step} kHz"
+        )
+    }
+}
+
+/// Accounts for a clock range that is not the one in the datasheet's row.
+fn narrowed_by(profile: &Profile, space: &Space) -> &'static str {
+    let (row, lanes) = (profile.timing.clock_hz, u64::from(profile.link.lanes));
+    let whole_row = [(row.min * lanes).div_ceil(1000), row.max * lanes / 1000];
+    match profile.link.bit_period_fs {
+        _ if [space.clocks_khz.min, space.clocks_khz.max] == whole_row => "",
+        Some(_) => " (as the bit period and the SoC's options leave it)",
+        None => " (as the SoC's options leave it)",
+    }
+}
