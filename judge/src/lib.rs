@@ -1,0 +1,244 @@
+//! Judges what a panel receives against its datasheet. Internal to paneld.
+//!
+//! It stands on the far side of the wires, in the simulator and in the sequencer's tests, and shares
+//! no logic with the sequencer or the mode solver.
+
+#![doc(hidden)]
+
+mod limits;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+use drm_modes::Mode;
+use paneld_panels::{Interval, Power, Profile};
+
+/// Nanoseconds on any one clock.
+pub type Nanos = i64;
+
+const LONG_AGO: Nanos = Nanos::MIN / 2;
+
+/// Something that reaches the panel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    Vdd(bool),
+    OptionPin(bool),
+    /// WP, or the pin that opens the bus.
+    BusPin(BusPin, bool),
+    Signal(Option<Mode>),
+    /// The panel's own receiver has locked, or lost lock.
+    Lock(bool),
+    Backlight(bool),
+    I2cTransfer,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BusPin {
+    WriteProtect,
+    Enable,
+}
+
+/// How a change went against the datasheet.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Finding {
+    /// A wrong order, a minimum cut short, or an illegal mode.
+    Violation(String),
+    /// A maximum overrun. A slow driver can cause it, whatever the sequencer does.
+    Late(String),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Wire {
+    on: bool,
+    since: Nanos,
+}
+
+/// What the panel has been through.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Judge {
+    rise: Nanos,
+    needs_lock: bool,
+    glitch: Nanos,
+    /// When the lock before the present one, or the present lack of one, began.
+    earlier_lock: Nanos,
+    vdd: Wire,
+    option_pin: Wire,
+    bus_pins: [Wire; 2],
+    signal: Wire,
+    lock: Wire,
+    backlight: Wire,
+}
+
+fn nanos(duration: Duration) -> Nanos {
+    duration.as_nanos().try_into().unwrap_or(Nanos::MAX)
+}
+
+struct Findings {
+    now: Nanos,
+    list: Vec<Finding>,
+}
+
+impl Findings {
+    fn require(&mut self, holds: bool, otherwise: &str) {
+        if !holds {
+            self.list.push(Finding::Violation(otherwise.to_owned()));
+        }
+    }
+
+    fn at_least(&mut self, what: &str, from: Nanos, limits: Interval) {
+        if self.now - from < nanos(limits.min) {
+            let ms = (self.now - from) as f64 / 1e6;
+            self.list
+                .push(Finding::Violation(format!("{what}: {ms} ms is under {:?}", limits.min)));
+        }
+    }
+
+    fn within(&mut self, what: &str, from: Nanos, limits: Interval) {
+        self.at_least(what, from, limits);
+        if let Some(max) = limits.max.filter(|max| self.now - from > nanos(*max)) {
+            let ms = (self.now - from) as f64 / 1e6;
+            self.list.push(Finding::Late(format!("{what}: {ms} ms is over {max:?}")));
+        }
+    }
+}
+
+impl Judge {
+    /// A panel that has long been off, on a board whose VDD takes `rise` to come up.
+    ///
+    /// A gap in the lock that is shorter than `glitch` does not count.
+    pub fn new(rise: Duration, needs_lock: bool, glitch: Duration) -> Self {
+        let off = Wire { on: false, since: LONG_AGO };
+        Self {
+            rise: nanos(rise),
+            needs_lock,
+            glitch: nanos(glitch),
+            earlier_lock: LONG_AGO,
+            vdd: off,
+            option_pin: off,
+            bus_pins: [off; 2],
+            signal: off,
+            lock: off,
+            backlight: off,
+        }
+    }
+
+    /// Takes in one change. A wire that is set to the level it has is no change.
+    pub fn see(&mut self, profile: &Profile, now: Nanos, change: Change) -> Vec<Finding> {
+        let mut findings = Findings { now, list: Vec::new() };
+        if let Change::Signal(Some(mode)) = change {
+            let broken = limits::broken_by(profile, &mode);
+            findings.require(broken.is_empty(), &format!("illegal mode: {}", broken.join(", ")));
+            findings.require(!self.backlight.on, "a modeset with the backlight on");
+            // Even from one mode straight to another, the panel starts over.
+            self.signal.on = false;
+        }
+        let before = self.clone();
+        let (wire, on) = match change {
+            Change::Vdd(on) => (Some(&mut self.vdd), on),
+            Change::OptionPin(on) => (Some(&mut self.option_pin), on),
+            Change::BusPin(pin, on) => (Some(&mut self.bus_pins[pin as usize]), on),
+            Change::Signal(mode) => (Some(&mut self.signal), mode.is_some()),
+            Change::Lock(on) => (Some(&mut self.lock), on),
+            Change::Backlight(on) => (Some(&mut self.backlight), on),
+            Change::I2cTransfer => (None, true),
+        };
+        match wire {
+            Some(wire) if wire.on == on => return findings.list,
+            Some(wire) => *wire = Wire { on, since: now },
+            None => {}
+        }
+        match change {
+            Change::Lock(false) => self.earlier_lock = before.lock.since,
+            Change::Lock(true)
+                if now - before.lock.since < self.glitch
+                    && before.lock.since > self.signal.since =>
+            {
+                self.lock.since = self.earlier_lock;
+            }
+            _ => {}
+        }
+        if let Some(power) = &profile.power {
+            before.weigh(power, change, &mut findings);
+        }
+        findings.list
+    }
+
+    fn weigh(&self, power: &Power, change: Change, findings: &mut Findings) {
+        let risen = self.vdd.since + self.rise;
+        let in_this_run = |wire: &Wire| wire.since >= self.vdd.since;
+        match change {
+            Change::Vdd(true) => findings.at_least("off time", self.vdd.since, power.off_time),
+            Change::OptionPin(true) => {
+                findings.require(self.vdd.on, "an option pin rose with VDD off");
+                findings.within("VDD to option pin", risen, power.vdd_to_pins);
+            }
+            Change::BusPin(_, true) | Change::I2cTransfer => {
+                findings.require(self.vdd.on, "the I2C bus was used with VDD off");
+                findings.at_least("VDD to I2C", risen, power.vdd_to_i2c);
+            }
+            Change::Signal(Some(_)) => {
+                findings.require(self.vdd.on, "the signal started with VDD off");
+                if self.signal.since <= self.vdd.since {
+                    findings.within("VDD to signal", risen, power.vdd_to_signal);
+                }
+            }
+            Change::Backlight(true) => {
+                findings.require(self.vdd.on, "the backlight came on with VDD off");
+                findings.require(self.signal.on, "the backlight came on with no signal");
+                findings.at_least(
+                    "signal to backlight",
+                    self.signal.since,
+                    power.signal_to_backlight,
+                );
+                if self.needs_lock {
+                    findings.require(self.lock.on, "the backlight came on with no lock");
+                    findings.at_least(
+                        "lock to backlight",
+                        self.lock.since,
+                        power.signal_to_backlight,
+                    );
+                }
+                if self.option_pin.on {
+                    let since = self.option_pin.since;
+                    findings.at_least("option pin to backlight", since, power.pins_to_backlight);
+                }
+            }
+            Change::Signal(None) => {
+                findings.require(!self.backlight.on, "the signal stopped with the backlight on");
+                if self.vdd.on {
+                    let limits = power.backlight_off_to_signal_off;
+                    findings.at_least("backlight off to signal off", self.backlight.since, limits);
+                }
+            }
+            Change::OptionPin(false) => {
+                findings.require(
+                    !(self.signal.on && self.vdd.on),
+                    "an option pin fell under the signal",
+                );
+            }
+            Change::Vdd(false) => {
+                findings.require(!self.backlight.on, "VDD fell with the backlight on");
+                findings.require(!self.signal.on, "VDD fell under a live signal");
+                if !self.signal.on && in_this_run(&self.signal) {
+                    let limits = power.signal_off_to_vdd_off;
+                    findings.within("signal off to VDD off", self.signal.since, limits);
+                }
+                for pin in self.bus_pins.iter().chain([&self.option_pin]) {
+                    findings.require(!pin.on, "VDD fell with a control pin high");
+                    findings.at_least("pin low to VDD off", pin.since, power.pins_off_to_vdd_off);
+                }
+            }
+            Change::BusPin(_, false) | Change::Backlight(false) | Change::Lock(_) => {}
+        }
+    }
+
+    /// Applies `map` to every remembered time, so that like states compare equal in a search.
+    pub fn map_times(&mut self, map: impl Fn(Nanos) -> Nanos) {
+        let Self { vdd, option_pin, bus_pins: [wp, enable], signal, lock, backlight, .. } = self;
+        for wire in [vdd, option_pin, wp, enable, signal, lock, backlight] {
+            wire.since = map(wire.since);
+        }
+        self.earlier_lock = map(self.earlier_lock);
+    }
+}

@@ -1,0 +1,98 @@
+//! The judge has to catch wrong sequences, or its silence means nothing.
+
+use std::time::Duration;
+
+use paneld_panels::Catalog;
+
+use super::Change::{Backlight, BusPin as Pin, I2cTransfer, Lock, OptionPin, Signal, Vdd};
+use super::{BusPin, Change, Finding, Judge};
+
+fn signal(modeline: &str) -> Change {
+    Signal(Some(modeline.parse().unwrap()))
+}
+
+fn findings(model: &str, steps: &[(i64, Change)]) -> Vec<Finding> {
+    let profile = Catalog::shipped().load(model).unwrap();
+    let mut judge = Judge::new(
+        Duration::from_millis(30),
+        profile.link.bit_period_fs.is_some(),
+        Duration::from_millis(5),
+    );
+    steps.iter().flat_map(|(ms, change)| judge.see(&profile, ms * 1_000_000, *change)).collect()
+}
+
+/// T460HVN05.0 with every gap at its minimum.
+fn tightest_cycle() -> Vec<(i64, Change)> {
+    vec![
+        (0, Vdd(true)),
+        (40, OptionPin(true)),
+        (40, signal("148.5 1920 2008 2052 2200 1080 1084 1089 1125")),
+        (180, Pin(BusPin::WriteProtect, true)),
+        (180, I2cTransfer),
+        (200, Pin(BusPin::WriteProtect, false)),
+        (1300, Backlight(true)),
+        (2000, Backlight(false)),
+        (2100, Signal(None)),
+        (2100, OptionPin(false)),
+        (2145, Vdd(false)),
+        (2645, Vdd(true)),
+    ]
+}
+
+#[test]
+fn the_tightest_legal_cycle_passes() {
+    assert_eq!(findings("T460HVN05.0", &tightest_cycle()), []);
+}
+
+#[test]
+fn each_gap_cut_by_a_millisecond_is_caught() {
+    for step in [1, 2, 3, 4, 6, 8, 10, 11] {
+        let mut steps = tightest_cycle();
+        steps[step].0 -= 1;
+        let found = findings("T460HVN05.0", &steps);
+        assert!(matches!(found[..], [Finding::Violation(_)]), "step {step}: {found:?}");
+    }
+}
+
+#[test]
+fn each_step_left_out_is_caught() {
+    for step in [0, 2, 5, 7, 8, 9] {
+        let mut steps = tightest_cycle();
+        steps.remove(step);
+        assert_ne!(findings("T460HVN05.0", &steps), [], "step {step}");
+    }
+}
+
+#[test]
+fn a_late_signal_is_told_apart_from_a_violation() {
+    let steps = [(0, Vdd(true)), (131, tightest_cycle()[2].1)];
+    assert!(matches!(findings("T460HVN05.0", &steps)[..], [Finding::Late(_)]));
+}
+
+#[test]
+fn the_backlight_has_to_wait_for_lock() {
+    let mode = signal("594 3840 4016 4104 4400 2160 2168 2178 2250");
+    let count = |lock: bool, lit_at| {
+        let steps = [(0, Vdd(true)), (70, mode), (100, Lock(lock)), (lit_at, Backlight(true))];
+        findings("P500QVN04.0", &steps).len()
+    };
+    assert_eq!([count(true, 740), count(true, 739), count(false, 740)], [0, 1, 1]);
+}
+
+#[test]
+fn only_a_glitch_in_the_lock_is_overlooked() {
+    let mode = signal("594 3840 4016 4104 4400 2160 2168 2178 2250");
+    let count = |back_at| {
+        let lock = [(100, Lock(true)), (200, Lock(false)), (back_at, Lock(true))];
+        let steps = [&[(0, Vdd(true)), (70, mode)], &lock[..], &[(740, Backlight(true))]].concat();
+        findings("P500QVN04.0", &steps).len()
+    };
+    assert_eq!([count(204), count(205)], [0, 1]);
+}
+
+#[test]
+fn an_illegal_mode_is_caught_with_its_rows() {
+    let steps = [(0, Vdd(true)), (70, signal("495 3840 4016 4104 4400 2160 2168 2178 2250"))];
+    let expected = Finding::Violation("illegal mode: clock, line rate, bit period".into());
+    assert_eq!(findings("P500QVN04.0", &steps), [expected]);
+}

@@ -1,0 +1,72 @@
+//! Sets each edge against the datasheet intervals that it ends.
+
+use std::time::Duration;
+
+use paneld_panels::Interval;
+
+use crate::wires::Timed;
+use crate::{Input, Instant, Measurement, Notice, Output, Sequencer, Wire};
+
+impl Measurement {
+    pub fn is_within_limits(&self) -> bool {
+        let Ok(measured) = self.nanos.try_into().map(Duration::from_nanos) else { return false };
+        self.limits.min <= measured && self.limits.max.is_none_or(|max| measured <= max)
+    }
+}
+
+fn witnessed<T>(wire: Timed<T>) -> Option<Instant> {
+    wire.witnessed.then_some(wire.since)
+}
+
+impl Sequencer {
+    /// Reports an edge before the wire's state takes it in. False if it missed a limit.
+    pub(crate) fn record_edge(&mut self, wire: Wire, active: bool, at: Instant) -> bool {
+        let power = &self.plan.power;
+        let vdd = witnessed(self.outputs[Output::Vdd]);
+        let powered = self.outputs.is_on(Output::Vdd);
+        let risen = vdd.filter(|_| powered && !self.had_signal).map(|_| self.vdd_risen());
+        let pins = witnessed(self.outputs[Output::Pins]);
+        let signal = witnessed(self.signal);
+        // Only edges since VDD rose belong to this run of the sequence.
+        let this_run = |edge: Option<Instant>| {
+            edge.filter(|edge| powered && *edge >= self.outputs[Output::Vdd].since)
+        };
+
+        let mut intervals = Vec::new();
+        let mut measure = |name, from: Option<Instant>, limits: Interval| {
+            let nanos = from.map(|from| at.0.saturating_sub(from.0));
+            intervals.extend(nanos.map(|nanos| Measurement { name, nanos, limits }));
+        };
+        match (wire, active) {
+            (Wire::Output(Output::Vdd), true) => measure("off_time", vdd, power.off_time),
+            (Wire::Output(Output::Pins), true) => measure("vdd_to_pins", risen, power.vdd_to_pins),
+            (Wire::Input(Input::Htpdn), true) => {
+                if let Some(limits) = power.vdd_to_htpdn {
+                    measure("vdd_to_htpdn", risen, limits);
+                }
+            }
+            (Wire::Signal, true) => measure("vdd_to_signal", risen, power.vdd_to_signal),
+            (Wire::Output(Output::Backlight), true) => {
+                let steady = signal.map(|_| self.steady_since());
+                measure("signal_to_backlight", steady, power.signal_to_backlight);
+                measure("pins_to_backlight", this_run(pins), power.pins_to_backlight);
+            }
+            (Wire::Signal, false) => {
+                let backlight = this_run(witnessed(self.outputs[Output::Backlight]));
+                measure(
+                    "backlight_off_to_signal_off",
+                    backlight,
+                    power.backlight_off_to_signal_off,
+                );
+            }
+            (Wire::Output(Output::Vdd), false) => {
+                measure("signal_off_to_vdd_off", this_run(signal), power.signal_off_to_vdd_off);
+                measure("pins_off_to_vdd_off", this_run(pins), power.pins_off_to_vdd_off);
+            }
+            _ => {}
+        }
+        let in_time = intervals.iter().all(Measurement::is_within_limits);
+        self.notices.push(Notice::Edge { wire, active, at, intervals });
+        in_time
+    }
+}

@@ -1,0 +1,43 @@
+//! The figures that the sequencer works to.
+
+use std::time::Duration;
+
+use drm_modes::Mode;
+use paneld_panels::{Power, Profile};
+
+/// A mode that has been checked against the panel's limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct LegalMode(Mode);
+
+impl LegalMode {
+    /// Fails with the limits that the mode breaks.
+    pub fn new(profile: &Profile, mode: Mode) -> Result<Self, String> {
+        let report = drm_modes::check(profile, &mode);
+        if report.is_legal() { Ok(Self(mode)) } else { Err(report.violations().join("; ")) }
+    }
+
+    pub fn mode(self) -> Mode {
+        self.0
+    }
+}
+
+/// The panel's power sequence, and the board's share in it.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Plan {
+    pub power: Power,
+    pub vdd_rise: Duration,
+    /// An option pin is wired and has to be high.
+    pub raises_pins: bool,
+    pub watches_htpdn: bool,
+    pub watches_lock: bool,
+    pub glitch: Duration,
+    pub htpdn_timeout: Duration,
+    pub lock_timeout: Duration,
+    pub retrains: u8,
+    pub power_cycles: u8,
+    pub backoff: Duration,
+    pub retries_missed_maximum: bool,
+    pub off_when_blanked: bool,
+    /// The UI may change the mode as it gets the display, so the backlight waits for the release.
+    pub lights_after_release: bool,
+}

@@ -1,0 +1,153 @@
+//! What the sequencer can tell about itself.
+
+use crate::bus::Bus;
+use crate::sequencer::Owner;
+use crate::{Cause, Hold, Input, Instant, LegalMode, Output, Sequencer, Signal};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum State {
+    Off,
+    Starting,
+    On,
+    Stopping,
+    Recovering,
+    Fault,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Off => "off",
+            Self::Starting => "starting",
+            Self::On => "on",
+            Self::Stopping => "stopping",
+            Self::Recovering => "recovering",
+            Self::Fault => "fault",
+        }
+    }
+}
+
+/// Why the panel is in its state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Reason {
+    Wish,
+    Hold(Hold),
+    ChangingMode,
+    /// The UI blanked the output, and the board is set to follow.
+    Blanked,
+    Trouble(Cause),
+    /// Something that has to go off will not. It is tried again for as long as it takes.
+    Stuck(Cause),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum LinkState {
+    Locked,
+    Unlocked,
+    Absent,
+    Unwatched,
+}
+
+impl LinkState {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Locked => "locked",
+            Self::Unlocked => "unlocked",
+            Self::Absent => "absent",
+            Self::Unwatched => "unwatched",
+        }
+    }
+}
+
+impl Sequencer {
+    pub fn state(&self) -> (State, Reason) {
+        let down = self.is_down();
+        let halted = if down { State::Off } else { State::Stopping };
+        if let Some(cause) = self.stuck() {
+            (State::Fault, Reason::Stuck(cause))
+        } else if let Some(cause) = self.fault {
+            let winding_down = if self.wish { State::Recovering } else { State::Stopping };
+            (if down { State::Fault } else { winding_down }, Reason::Trouble(cause))
+        } else if let Some(hold) = self.holds.first() {
+            (halted, Reason::Hold(*hold))
+        } else if !self.wish {
+            (halted, if self.blanked_off { Reason::Blanked } else { Reason::Wish })
+        } else if let Some(cause) = self.recovery.cause {
+            (State::Recovering, Reason::Trouble(cause))
+        } else if self.is_lit() {
+            (State::On, Reason::Wish)
+        } else if self.changing_mode && self.had_signal && self.is_powered() {
+            (State::Starting, Reason::ChangingMode)
+        } else {
+            (State::Starting, Reason::Wish)
+        }
+    }
+
+    fn stuck(&self) -> Option<Cause> {
+        let output = Output::ALL.into_iter().find(|o| self.switch_retries[*o as usize].is_stuck());
+        let display = self.disable_retry.is_stuck().then_some(Cause::DisplayFailed);
+        output.map(Cause::SwitchFailed).or(display)
+    }
+
+    pub fn link(&self) -> LinkState {
+        if !self.pin(Input::Htpdn).active {
+            LinkState::Absent
+        } else if !self.plan.watches_lock {
+            LinkState::Unwatched
+        } else if self.pin(Input::Lockn).active && self.carries_video() {
+            LinkState::Locked
+        } else {
+            LinkState::Unlocked
+        }
+    }
+
+    pub fn wish(&self) -> bool {
+        self.wish
+    }
+
+    pub fn is_powered(&self) -> bool {
+        !self.outputs.is_off(Output::Vdd)
+    }
+
+    pub fn is_lit(&self) -> bool {
+        self.outputs.is_on(Output::Backlight)
+    }
+
+    /// When VDD fell, or the latest that it can have, while it is off.
+    pub fn off_since(&self) -> Option<Instant> {
+        (!self.is_powered()).then_some(self.outputs[Output::Vdd].since)
+    }
+
+    /// The mode that the next modeset of ours will set.
+    pub fn wanted_mode(&self) -> LegalMode {
+        self.mode
+    }
+
+    pub fn signal(&self) -> Signal {
+        self.signal.value
+    }
+
+    pub fn is_changing_mode(&self) -> bool {
+        self.changing_mode
+    }
+
+    pub fn is_borrowed(&self) -> bool {
+        self.borrowed
+    }
+
+    pub fn ui_has_display(&self) -> bool {
+        self.owner == Owner::Ui && self.display_op.is_none()
+    }
+
+    /// The display is borrowed, and a picture of ours would reach the panel.
+    pub fn can_show_picture(&self) -> bool {
+        self.borrowed && self.owner == Owner::Paneld && self.is_lit() && !self.changing_mode
+    }
+
+    /// Nothing is under way that a restart would have to begin again.
+    pub fn is_at_rest(&self) -> bool {
+        matches!(self.state().0, State::On | State::Off | State::Fault)
+            && self.display_op.is_none()
+            && !matches!(self.bus, Bus::Open { .. })
+    }
+}

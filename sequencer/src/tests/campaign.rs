@@ -1,0 +1,113 @@
+//! The fault campaign: every short history, and many long random ones.
+//!
+//! `PANELD_DEPTH` and `PANELD_SCHEDULES` raise the quick slice that runs by default.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::Duration;
+
+use super::disturbance::{ALL, Disturbance};
+use super::setup::{MODELS, Setup};
+use super::world::World;
+use crate::Instant;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
+}
+
+/// Runs `test`, and tells the story if it fails.
+fn telling(story: impl FnOnce() -> String, test: impl FnOnce()) {
+    if let Err(panic) = catch_unwind(AssertUnwindSafe(test)) {
+        eprintln!("{}", story());
+        resume_unwind(panic);
+    }
+}
+
+#[derive(Default)]
+struct Search {
+    /// For each state, the most disturbances that were still allowed when it was explored.
+    seen: HashMap<u64, u8>,
+    history: Vec<(Instant, Disturbance)>,
+}
+
+impl Search {
+    /// Follows the world's course, and tries each disturbance at and just before every event in it.
+    fn explore(&mut self, mut world: World<'_>, budget: u8) {
+        if budget == 0 {
+            if self.is_new(&world, 0) {
+                world.prove_recoverable();
+            }
+            return;
+        }
+        self.explore(world.clone(), 0);
+        while self.is_new(&world, budget) {
+            for disturbance in ALL {
+                let mut next = world.clone();
+                self.history.push((world.now, disturbance));
+                next.disturb(disturbance);
+                self.explore(next, budget - 1);
+                self.history.pop();
+            }
+            match world.next_event() {
+                Some(at) if at.0 - world.now.0 > 1 => world.run_until(Instant(at.0 - 1)),
+                Some(at) => world.run_until(at),
+                None => world.run_for(Duration::from_secs(10)),
+            }
+        }
+    }
+
+    fn is_new(&mut self, world: &World<'_>, budget: u8) -> bool {
+        let explored = self.seen.entry(world.fingerprint()).or_insert(0);
+        let is_new = *explored <= budget;
+        *explored = (*explored).max(budget + 1);
+        is_new
+    }
+}
+
+#[test]
+fn no_short_history_breaks_a_rule_or_fails_to_settle() {
+    let depth = setting("PANELD_DEPTH", 2) as u8;
+    for model in MODELS {
+        let (setup, mut search) = (Setup::new(model), Search::default());
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| search.explore(World::new(&setup, true), depth)));
+        assert!(outcome.is_ok(), "{model}: {:?}", search.history);
+        println!("{model}: {} states within {depth} disturbances", search.seen.len());
+    }
+}
+
+#[test]
+fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
+    let panels = MODELS.map(Setup::new);
+    let schedules = setting("PANELD_SCHEDULES", 20_000);
+    for seed in 0..schedules {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let setup = panels[seed as usize % panels.len()].varied(&mut random);
+        let wish = random.bool();
+        // Pauses from a microsecond to half a minute, each order of magnitude as likely as the next.
+        let step = |_| {
+            (
+                Duration::from_micros(1 << random.u32(..25)).mul_f64(1.0 + random.f64()),
+                ALL[random.usize(..ALL.len())],
+            )
+        };
+        let schedule: Vec<_> = (0..seed % 41).map(step).collect();
+        telling(
+            || {
+                format!(
+                    "seed {seed}, {}, wish {wish}, {:?}\n{schedule:?}",
+                    setup.profile.model, setup.plan
+                )
+            },
+            || {
+                let mut world = World::new(&setup, wish);
+                for (pause, disturbance) in &schedule {
+                    world.run_for(*pause);
+                    world.disturb(*disturbance);
+                }
+                world.prove_recoverable();
+            },
+        );
+    }
+    println!("{schedules} schedules");
+}

@@ -1,0 +1,170 @@
+//! Everything that can happen to the sequencer from outside.
+
+use super::setup::ms;
+use super::world::{Mishap, World};
+use crate::bus::Bus;
+use crate::{DisplayOp, Event, Hold, Output, Signal, State};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Disturbance {
+    Wish(bool),
+    Suspend(bool),
+    Rate(usize),
+    Borrow(bool),
+    OpenBus,
+    CloseBus,
+    CanLock(bool),
+    Present(bool),
+    /// LOCKN is high for this many milliseconds.
+    Pulse(u64),
+    /// Until the signal is cycled.
+    LoseLock,
+    UiHung(bool),
+    UiBlanks,
+    UiSetsLegalMode,
+    UiSetsIllegalMode,
+    SlowDriver,
+    Next(Mishap),
+    Crash,
+    ReplugLines,
+    ReplugDisplay,
+}
+
+use Disturbance::*;
+
+pub const ALL: [Disturbance; 29] = [
+    Wish(true),
+    Wish(false),
+    Suspend(true),
+    Suspend(false),
+    Rate(0),
+    Rate(1),
+    Borrow(true),
+    Borrow(false),
+    OpenBus,
+    CloseBus,
+    CanLock(false),
+    CanLock(true),
+    Present(false),
+    Present(true),
+    Pulse(2),
+    Pulse(50),
+    LoseLock,
+    UiHung(true),
+    UiHung(false),
+    UiBlanks,
+    UiSetsLegalMode,
+    UiSetsIllegalMode,
+    SlowDriver,
+    Next(Mishap::Fails),
+    Next(Mishap::FailsAfterEffect),
+    Next(Mishap::Crashes),
+    Crash,
+    ReplugLines,
+    ReplugDisplay,
+];
+
+impl World<'_> {
+    pub fn disturb(&mut self, disturbance: Disturbance) {
+        match disturbance {
+            Wish(on) => self.tell(Event::Wish(on)),
+            Suspend(on) => self.tell(Event::Hold(Hold::Suspend, on)),
+            Rate(index) => self.tell(Event::SetMode(self.setup.modes[index])),
+            Borrow(on) => self.tell(Event::Borrow(on)),
+            OpenBus if self.sequencer.bus == Bus::Closed => {
+                self.tell(Event::OpenBus(Some(Output::WriteProtect)))
+            }
+            OpenBus => {}
+            CloseBus => self.tell(Event::CloseBus),
+            CanLock(can) => self.facts.cannot_lock = !can,
+            Present(present) => self.facts.absent = !present,
+            Pulse(length) => self.times.pulse_ends = self.now + ms(length),
+            LoseLock => self.facts.needs_retraining = true,
+            UiHung(hung) => self.facts.ui_hung = hung,
+            UiBlanks => self.ui_sets(Signal::Off),
+            UiSetsLegalMode => self.ui_sets(Signal::Legal(self.setup.modes[1])),
+            UiSetsIllegalMode => self.ui_sets(Signal::Illegal),
+            SlowDriver => (self.facts.slow, self.facts.lateness_excused) = (!self.facts.slow, true),
+            Next(mishap) => self.facts.mishap = Some(mishap),
+
+            Crash => self.restart(),
+            ReplugLines => self.replug_lines(),
+            ReplugDisplay => self.replug_display(),
+        }
+        self.react();
+    }
+
+    pub fn disturb_all(&mut self, disturbances: &[Disturbance]) {
+        disturbances.iter().for_each(|disturbance| self.disturb(*disturbance));
+    }
+
+    fn ui_sets(&mut self, signal: Signal) {
+        if self.facts.ui_has_display && self.is_on(Output::Vdd) {
+            self.facts.lateness_excused = true;
+            for signal in [Signal::Off, signal] {
+                self.set_signal(signal, false);
+                self.tell(Event::SignalSeen(signal));
+            }
+        }
+    }
+
+    /// Takes the chip away, or brings it back.
+    fn replug_lines(&mut self) {
+        // A modeset under way would land on a panel that has lost power, through no fault of ours.
+        if matches!(self.op, Some(DisplayOp::Enable(_))) && self.facts.lines_gone {
+            return;
+        }
+        self.facts.lines_gone ^= true;
+        self.facts.off_time_recorded = false;
+        for output in Output::ALL {
+            self.set_output(output, false, false);
+            self.tell(match self.facts.lines_gone {
+                true => Event::OutputLost(output),
+                false => Event::OutputFound { output, on: false },
+            });
+        }
+        self.devices_changed();
+    }
+
+    fn replug_display(&mut self) {
+        self.facts.display_gone ^= true;
+        (self.op, self.facts.ui_has_display) = (None, false);
+        if self.signal != Signal::Off {
+            self.set_signal(Signal::Off, false);
+        }
+        self.tell(match self.facts.display_gone {
+            true => Event::DisplayLost,
+            false => Event::DisplayFound { signal: Signal::Off, owned: true },
+        });
+        self.devices_changed();
+    }
+
+    fn devices_changed(&mut self) {
+        self.facts.lateness_excused = true;
+        self.tell(Event::Hold(
+            Hold::MissingDevice,
+            self.facts.lines_gone || self.facts.display_gone,
+        ));
+    }
+
+    /// It has to settle as things are, and to light once all is well again.
+    pub fn prove_recoverable(&mut self) {
+        self.disturb(UiHung(false));
+        self.settle();
+        if self.facts.lines_gone {
+            self.replug_lines();
+        }
+        if self.facts.display_gone {
+            self.replug_display();
+        }
+        (self.facts.slow, self.facts.mishap) = (false, None);
+        self.disturb_all(&[CanLock(true), Present(true), Suspend(false), CloseBus, Borrow(false)]);
+        self.settle();
+        self.disturb(Wish(true));
+        assert_eq!(self.settle(), State::On);
+        assert!(
+            self.facts.ui_has_display || self.sequencer.ui_has_display(),
+            "the display was kept"
+        );
+    }
+}

@@ -1,0 +1,10 @@
+//! The sequencer in a virtual world, in virtual time, before the independent judge.
+
+mod campaign;
+mod disturbance;
+mod record;
+mod recovery;
+mod requests;
+mod sequence;
+mod setup;
+mod world;

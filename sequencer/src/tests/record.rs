@@ -1,0 +1,79 @@
+//! What the sequencer reported, in a form that a test can spell out.
+
+use super::setup::{Setup, ms};
+use super::world::World;
+use crate::{Input, Instant, Notice, Output, State, Wire};
+
+pub struct Record {
+    began: Instant,
+    pub notices: Vec<Notice>,
+}
+
+impl<'a> World<'a> {
+    /// Lit for long enough that nothing of its start is remembered.
+    pub fn lit(setup: &'a Setup) -> Self {
+        let mut world = Self::new(setup, true);
+        assert_eq!(world.settle(), State::On);
+        world.run_for(ms(60_000));
+        world
+    }
+
+    /// Does `act`, lets the world settle, and returns what happened.
+    pub fn record(&mut self, act: impl FnOnce(&mut Self)) -> Record {
+        let began = self.now;
+        self.notices = Some(Vec::new());
+        act(self);
+        self.react();
+        self.settle();
+        Record { began, notices: self.notices.take().unwrap() }
+    }
+}
+
+impl Record {
+    /// The driven wires, each edge with its whole milliseconds: `0 +Vdd, 72 +Signal`.
+    pub fn edges(&self) -> String {
+        let edge = |notice: &Notice| {
+            let Notice::Edge { wire, active, at, .. } = notice else { return None };
+            let name = match wire {
+                Wire::Output(output) => format!("{output:?}"),
+                Wire::Signal => "Signal".into(),
+                Wire::Input(_) => return None,
+            };
+            let sign = if *active { '+' } else { '-' };
+            Some(format!("{} {sign}{name}", at.since(self.began).as_millis()))
+        };
+        self.notices.iter().filter_map(edge).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each measured interval in whole milliseconds, with `!` after one that missed a limit.
+    pub fn intervals(&self) -> String {
+        let measured = self.notices.iter().flat_map(|notice| match notice {
+            Notice::Edge { intervals, .. } => &intervals[..],
+            _ => &[],
+        });
+        let text = measured.map(|m| {
+            format!(
+                "{} {}{}",
+                m.name,
+                m.nanos / 1_000_000,
+                if m.is_within_limits() { "" } else { "!" }
+            )
+        });
+        text.collect::<Vec<_>>().join(", ")
+    }
+
+    /// All but the edges.
+    pub fn remarks(&self) -> Vec<Notice> {
+        self.notices.iter().filter(|n| !matches!(n, Notice::Edge { .. })).cloned().collect()
+    }
+
+    pub fn count(&self, output: Output) -> usize {
+        self.edges().matches(&format!("+{output:?}")).count()
+    }
+
+    pub fn has_edge_on(&self, input: Input) -> bool {
+        self.notices
+            .iter()
+            .any(|n| matches!(n, Notice::Edge { wire, .. } if *wire == Wire::Input(input)))
+    }
+}

@@ -1,0 +1,185 @@
+//! What goes into the sequencer, and what comes out.
+
+use paneld_panels::Interval;
+
+use crate::{Instant, LegalMode};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Output {
+    Vdd,
+    /// The option pins.
+    Pins,
+    Backlight,
+    WriteProtect,
+    I2cEnable,
+}
+
+impl Output {
+    pub const ALL: [Self; 5] =
+        [Self::Vdd, Self::Pins, Self::Backlight, Self::WriteProtect, Self::I2cEnable];
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Input {
+    Htpdn,
+    Lockn,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Signal {
+    Off,
+    Legal(LegalMode),
+    Illegal,
+    /// A modeset is under way, or failed.
+    Unsure,
+}
+
+/// Something that keeps the panel off whatever the user wants. The first listed ranks highest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Hold {
+    /// The daemon is ending.
+    Exit,
+    Shutdown,
+    Suspend,
+    MissingDevice,
+    Heat,
+    Rest,
+}
+
+/// The hardware as the daemon found it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Found {
+    pub outputs_on: Vec<Output>,
+    pub inputs_active: Vec<Input>,
+    pub signal: Signal,
+    /// No other program can change the signal.
+    pub owns_display: bool,
+    /// When VDD last fell, if that is known.
+    pub off_since: Option<Instant>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Event {
+    /// The user's wish. Wishing for power leaves a fault.
+    Wish(bool),
+    Hold(Hold, bool),
+    SetMode(LegalMode),
+    /// Keep the display from the UI, to show a picture of our own.
+    Borrow(bool),
+    /// Asks for the I2C bus, with this pin high for as long as it is open.
+    OpenBus(Option<Output>),
+    CloseBus,
+    /// Power down into a fault, because the daemon keeps dying.
+    CrashLoop,
+    /// `at` is when the edge happened, which may be a little before it is handled.
+    Input {
+        input: Input,
+        active: bool,
+        at: Instant,
+    },
+    /// Answers [`Action::Switch`].
+    Switched {
+        output: Output,
+        on: bool,
+        ok: bool,
+    },
+    /// Answers [`Action::Display`].
+    DisplayDone {
+        ok: bool,
+    },
+    /// Another program changed the signal.
+    SignalSeen(Signal),
+    /// The line's chip is gone, so nothing drives it.
+    OutputLost(Output),
+    OutputFound {
+        output: Output,
+        on: bool,
+    },
+    DisplayLost,
+    DisplayFound {
+        signal: Signal,
+        owned: bool,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Step {
+    Do(Action),
+    /// Nothing is due before this time, or before the next event.
+    Wait(Option<Instant>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// Quick, and answered before anything else happens.
+    Switch(Output, bool),
+    /// Slow, so the sequencer carries on meanwhile. One runs at a time.
+    Display(DisplayOp),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum DisplayOp {
+    /// Take the display from the UI.
+    Claim,
+    /// Do all for this mode that changes nothing on the wire.
+    Prepare(LegalMode),
+    Enable(LegalMode),
+    Disable,
+    /// Give the display to the UI.
+    Release,
+}
+
+/// What went wrong.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cause {
+    NoHtpdn,
+    NoLock,
+    LockLost,
+    MissedMaximum,
+    UiBlanked,
+    UiChangedMode,
+    UiSetIllegalMode,
+    SwitchFailed(Output),
+    DisplayFailed,
+    CrashLoop,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Wire {
+    Output(Output),
+    Input(Input),
+    Signal,
+}
+
+/// One datasheet interval as it turned out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Measurement {
+    /// Its key in the profile's `[power]` table.
+    pub name: &'static str,
+    /// Negative for an edge that came before VDD had risen.
+    pub nanos: i64,
+    pub limits: Interval,
+}
+
+/// Something worth telling a caller or the log.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Notice {
+    Edge {
+        wire: Wire,
+        active: bool,
+        at: Instant,
+        intervals: Vec<Measurement>,
+    },
+    Glitch(Input),
+    LockLost,
+    Retraining(Cause),
+    PowerCycling(Cause),
+    GaveUp(Cause),
+    /// The UI kept the display. A change of mode or a borrowing is given up, a power-off is not.
+    DisplayHeld,
+    /// The driver would not take the wanted mode, so the last good one is wanted again.
+    ModeRefused,
+    BusOpen,
+    /// The bus was not opened, or is no longer open.
+    BusDenied,
+}

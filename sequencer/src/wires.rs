@@ -1,0 +1,89 @@
+//! What the sequencer knows of each wire that it drives.
+
+use std::ops::{Index, IndexMut};
+use std::time::Duration;
+
+use crate::{Instant, Output};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Level {
+    Off,
+    On,
+    /// The last switch failed, so it could be either.
+    Unsure,
+}
+
+/// A wire's value and when it took it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Timed<T> {
+    pub value: T,
+    pub since: Instant,
+    /// False where `since` is only a safe guess, which is no basis for a measurement.
+    pub witnessed: bool,
+}
+
+impl<T> Timed<T> {
+    pub fn witnessed(value: T, since: Instant) -> Self {
+        Self { value, since, witnessed: true }
+    }
+
+    pub fn guessed(value: T, since: Instant) -> Self {
+        Self { value, since, witnessed: false }
+    }
+}
+
+impl From<bool> for Level {
+    fn from(on: bool) -> Self {
+        if on { Self::On } else { Self::Off }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Outputs(pub [Timed<Level>; Output::ALL.len()]);
+
+impl Outputs {
+    pub fn is_on(&self, output: Output) -> bool {
+        self[output].value == Level::On
+    }
+
+    pub fn is_off(&self, output: Output) -> bool {
+        self[output].value == Level::Off
+    }
+}
+
+impl Index<Output> for Outputs {
+    type Output = Timed<Level>;
+
+    fn index(&self, output: Output) -> &Timed<Level> {
+        &self.0[output as usize]
+    }
+}
+
+impl IndexMut<Output> for Outputs {
+    fn index_mut(&mut self, output: Output) -> &mut Timed<Level> {
+        &mut self.0[output as usize]
+    }
+}
+
+/// Paces further tries at switching something off, which is never given up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Retry {
+    pub at: Instant,
+    failures: u8,
+}
+
+impl Retry {
+    pub const NONE: Self = Self { at: Instant::LONG_AGO, failures: 0 };
+
+    pub fn failed(&mut self, now: Instant) {
+        const FIRST_PAUSE: Duration = Duration::from_millis(20);
+        const MOST_DOUBLINGS: u8 = 8;
+        self.at = now + FIRST_PAUSE * (1 << self.failures);
+        self.failures = MOST_DOUBLINGS.min(self.failures + 1);
+    }
+
+    /// It has failed too often to be a hiccup.
+    pub fn is_stuck(&self) -> bool {
+        self.failures >= 4
+    }
+}
