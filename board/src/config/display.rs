@@ -1,0 +1,179 @@
+//! `[display]`: the connector, its mode, and sharing it with a UI.
+
+use std::fmt;
+use std::time::Duration;
+
+use drm_modes::{Options, Rate, Target};
+use paneld_panels::{Mistake, duration};
+use serde::de::{self, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use super::{in_range, ms};
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Display {
+    /// Such as `LVDS-1`, or `card1-LVDS-1` where two cards have one.
+    pub connector: Option<String>,
+    #[serde(deserialize_with = "rate")]
+    rate: Option<Rate>,
+    fixed_clock: bool,
+    h_align: u32,
+    v_align: u32,
+    clock_step_khz: u32,
+    spread_percent: f64,
+    pub handover: Handover,
+    /// The UI's systemd unit.
+    pub unit: Option<String>,
+    /// The unused virtual terminal that paneld switches to.
+    pub vt: u8,
+    /// How long the UI has to let go.
+    #[serde(deserialize_with = "duration::optional")]
+    deadline: Option<Duration>,
+    pub on_blank: OnBlank,
+    pub lease_plane: LeasePlane,
+}
+
+/// How paneld takes the display from the UI and gives it back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Handover {
+    Lease,
+    Vt,
+    Unit,
+    Signal,
+}
+
+impl Handover {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lease => "lease",
+            Self::Vt => "vt",
+            Self::Unit => "unit",
+            Self::Signal => "signal",
+        }
+    }
+}
+
+/// What follows when the UI stops the signal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum OnBlank {
+    Restore,
+    PowerOff,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LeasePlane {
+    Primary,
+    Overlay,
+}
+
+impl Default for Display {
+    fn default() -> Self {
+        Self {
+            connector: None,
+            rate: None,
+            fixed_clock: false,
+            h_align: 1,
+            v_align: 1,
+            clock_step_khz: 1,
+            spread_percent: 0.0,
+            handover: Handover::Lease,
+            unit: None,
+            vt: 12,
+            deadline: None,
+            on_blank: OnBlank::Restore,
+            lease_plane: LeasePlane::Primary,
+        }
+    }
+}
+
+impl Display {
+    /// A compositor that is switched away and not restarted comes back with the mode that it had.
+    pub fn ui_may_restore_mode(&self) -> bool {
+        self.handover == Handover::Vt && self.unit.is_none()
+    }
+
+    /// The mode to start with.
+    pub fn target(&self) -> Target {
+        self.rate.map_or(Target::Typical, Target::Rate)
+    }
+
+    /// What the SoC asks of every mode.
+    pub fn mode_options(&self) -> Options {
+        let Self { fixed_clock, h_align, v_align, clock_step_khz, spread_percent, .. } = *self;
+        Options { fixed_clock, h_align, v_align, clock_step_khz, spread_percent }
+    }
+
+    /// Stopping a whole unit takes longer than asking a program to drop master.
+    pub fn deadline(&self) -> Duration {
+        self.deadline.unwrap_or(ms(if self.handover == Handover::Unit { 10_000 } else { 2000 }))
+    }
+
+    pub(super) fn validate(&self) -> Result<(), Mistake> {
+        in_range("display.h_align", self.h_align, 1..=1024)?;
+        in_range("display.v_align", self.v_align, 1..=1024)?;
+        in_range("display.clock_step_khz", self.clock_step_khz, 1..=100_000)?;
+        in_range("display.spread_percent", self.spread_percent, 0.0..=10.0)?;
+        in_range("display.vt", self.vt, 1..=63)?;
+        in_range("display.deadline", self.deadline(), ms(10)..=ms(20_000))?;
+        match (&self.unit, self.handover) {
+            (None, Handover::Unit) => Err(Mistake::new(
+                "display.handover",
+                "no unit is named",
+                r#"add the UI's unit, such as unit = "kodi.service""#,
+            )),
+            (Some(_), Handover::Lease | Handover::Signal) => Err(Mistake::new(
+                "display.unit",
+                format!("is not used with handover \"{}\"", self.handover.name()),
+                r#"remove it, or set handover to "unit" or "vt""#,
+            )),
+            (Some(unit), _) if !is_ui_service(unit) => Err(Mistake::new(
+                "display.unit",
+                format!("\"{unit}\" is not the name of a UI's service"),
+                r#"write the full name, such as "kodi.service""#,
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// No pattern or option can pass, since the name is handed to systemctl as root.
+fn is_ui_service(unit: &str) -> bool {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || ":-_.@".contains(c);
+    unit.strip_suffix(".service").is_some_and(|name| {
+        name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name != "paneld"
+    }) && unit.chars().all(allowed)
+}
+
+fn rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rate>, D::Error> {
+    struct TextOrNumber;
+
+    impl Visitor<'_> for TextOrNumber {
+        type Value = Rate;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str(r#"a rate in Hz, such as 50, 59.94 or "60000/1001""#)
+        }
+
+        fn visit_str<E: de::Error>(self, text: &str) -> Result<Rate, E> {
+            text.parse().map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
+        }
+
+        fn visit_i64<E: de::Error>(self, number: i64) -> Result<Rate, E> {
+            self.visit_str(&number.to_string())
+        }
+
+        fn visit_f64<E: de::Error>(self, number: f64) -> Result<Rate, E> {
+            self.visit_str(&number.to_string())
+        }
+    }
+
+    deserializer.deserialize_any(TextOrNumber).map(Some)
+}
