@@ -1,0 +1,326 @@
+//! The parts of care, joined: time passes, things happen, and one wish comes out.
+
+mod requests;
+mod resume;
+mod watch;
+
+use std::time::Duration;
+
+use crate::heat::{Heat, Level};
+use crate::inhibit::Inhibits;
+use crate::refresh::{Phase, Refresh};
+use crate::rest::Schedule;
+use crate::still::Stillness;
+use crate::{Doing, Notice, Now, Outcome, Record, Report, RestAction, RestCause, Rules, drift};
+
+/// A little over the longest gap between looks, so that the sensor shares their wake-ups.
+const MEASURE_EVERY: Duration = Duration::from_secs(16);
+
+/// The panel, as the sequencer has it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Panel {
+    pub powered: bool,
+    pub lit: bool,
+    /// It is fully on, so that a picture can be shown.
+    pub ready: bool,
+    /// A test pattern is up. It is left alone as though it held an inhibit.
+    pub occupied: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum OwnPicture {
+    Moving,
+    Black,
+}
+
+/// What care wants of the panel. It can keep the panel off, but never turn it on.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Wish {
+    pub off_to_rest: Option<RestCause>,
+    pub off_for_heat: bool,
+    /// In percent.
+    pub brightness_ceiling: Option<u8>,
+    pub picture: Option<OwnPicture>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    /// Answer with [`Care::saw`]. A look that may lead to a refresh is `decisive`.
+    Look { decisive: bool },
+    /// Answer with [`Care::measured`].
+    Measure,
+}
+
+/// Call [`Care::advance`] before telling it anything, and again by [`Care::deadline`].
+#[derive(Debug)]
+pub struct Care {
+    rules: Rules,
+    now: Now,
+    panel: Panel,
+    showing: Option<OwnPicture>,
+    /// After a failure, the display is left alone until then.
+    retry_at: Option<Duration>,
+    look_at: Duration,
+    measured_at: Option<Duration>,
+    jitter: fastrand::Rng,
+    stillness: Stillness,
+    hint: Option<requests::Hint>,
+    refresh: Refresh,
+    inhibits: Inhibits,
+    schedule: Schedule,
+    ageing_left: Duration,
+    heat: Heat,
+    record: Record,
+    downtime: Option<resume::Downtime>,
+    notices: Vec<Notice>,
+}
+
+impl Care {
+    /// For a panel with no history. `seed` spaces the looks unevenly.
+    pub fn new(rules: Rules, now: Now, seed: u64) -> Self {
+        let mut care = Self {
+            rules,
+            now,
+            panel: Panel::default(),
+            showing: None,
+            retry_at: None,
+            look_at: now.boot,
+            measured_at: None,
+            jitter: fastrand::Rng::with_seed(seed),
+            stillness: Stillness::default(),
+            hint: None,
+            refresh: Refresh::default(),
+            inhibits: Inhibits::default(),
+            schedule: Schedule::default(),
+            ageing_left: Duration::ZERO,
+            heat: Heat::default(),
+            record: Record::default(),
+            downtime: None,
+            notices: Vec::new(),
+        };
+        care.settle();
+        care
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn set_rules(&mut self, rules: Rules) {
+        if rules == self.rules {
+            return;
+        }
+        if rules.settings.heat != self.rules.settings.heat {
+            self.measured_at = None;
+        }
+        if rules.heat.is_none() {
+            self.heat = Heat::default();
+        }
+        self.rules = rules;
+        self.schedule.replan();
+        self.look_at = self.now.boot;
+        self.settle();
+    }
+
+    pub fn advance(&mut self, now: Now) {
+        let elapsed = now.boot.saturating_sub(self.now.boot);
+        let awake = now.awake.saturating_sub(self.now.awake).min(elapsed);
+        // The two clocks are not read at one instant, and that must not pass for a suspend.
+        let awake = if elapsed - awake < Duration::from_millis(500) { elapsed } else { awake };
+        self.pass(awake, self.panel.powered);
+        self.pass(elapsed - awake, false);
+        self.now = now;
+        self.settle();
+    }
+
+    fn pass(&mut self, time: Duration, powered: bool) {
+        if time.is_zero() {
+            return;
+        }
+        let showing = self.showing.filter(|_| powered);
+        let resting = showing.is_some() && self.rest_action().is_some();
+        self.schedule.pass(&self.rules, time, powered, powered && !resting);
+        if powered {
+            self.record.powered = self.record.powered.saturating_add(time);
+        }
+        if powered && self.panel.lit {
+            self.record.lit = self.record.lit.saturating_add(time);
+        }
+        match showing {
+            Some(OwnPicture::Moving) => {
+                self.stillness.wipe();
+                self.refresh.owed = self.refresh.owed.saturating_sub(time);
+                self.record.aged |= !self.ageing_left.is_zero() && self.ageing_left <= time;
+                self.ageing_left = self.ageing_left.saturating_sub(time);
+            }
+            None if powered && self.blind() => {}
+            None if powered => self.stillness.pass(time),
+            // A brief blank only stops the clock.
+            _ if self.schedule.usage.rested < self.rules.static_limit => {}
+            _ => {
+                self.stillness.wipe();
+                self.refresh.owed = Duration::ZERO;
+            }
+        }
+    }
+
+    /// Draws the conclusions that need no fresh look.
+    fn settle(&mut self) {
+        let now = self.now.boot;
+        self.inhibits.held.retain(|held| held.until > now);
+        self.retry_at.take_if(|at| *at <= now);
+        self.credit_downtime();
+        self.schedule.settle(&self.rules, &self.now, !self.inhibits.held.is_empty());
+        self.settle_refresh();
+    }
+
+    pub fn set_panel(&mut self, panel: Panel) {
+        if panel.ready && !self.panel.ready {
+            self.look_at = self.now.boot;
+        }
+        self.panel = panel;
+        if !panel.ready {
+            self.end_refresh(Outcome::PoweredOff);
+        }
+        self.settle();
+    }
+
+    /// Adds to the record what the sequencer has counted.
+    pub fn count(&mut self, cycles: u64, lock_losses: u64) {
+        self.record.cycles = self.record.cycles.saturating_add(cycles);
+        self.record.lock_losses = self.record.lock_losses.saturating_add(lock_losses);
+    }
+
+    /// Says which of care's pictures is really on the panel. Only that time counts.
+    pub fn set_showing(&mut self, picture: Option<OwnPicture>) {
+        if std::mem::replace(&mut self.showing, picture).is_some() {
+            // The UI needs a moment to draw again.
+            self.look_at = self.now.boot + self.rules.look_every / 4;
+        }
+    }
+
+    /// The wished-for picture could not be shown, or was taken down.
+    pub fn show_failed(&mut self) {
+        self.set_showing(None);
+        self.retry_at =
+            Some(self.now.boot + (4 * self.rules.look_every).max(Duration::from_secs(2)));
+        self.end_refresh(Outcome::Failed);
+    }
+
+    /// `None` if the sensor could not be read.
+    pub fn measured(&mut self, celsius: Option<f64>) {
+        self.measured_at = Some(self.now.boot);
+        if let Some(limits) = &self.rules.heat {
+            self.heat.read(limits, celsius);
+        }
+    }
+
+    fn rest_action(&self) -> Option<RestAction> {
+        self.schedule.rest(&self.rules, &self.now).map(|rest| rest.action)
+    }
+
+    fn heat_level(&self) -> Level {
+        self.heat.level(self.rules.heat.as_ref())
+    }
+
+    pub fn wish(&self) -> Wish {
+        let rest = self.schedule.rest(&self.rules, &self.now);
+        let picture = match rest.map(|rest| rest.action) {
+            _ if self.refresh.phase == Phase::Refreshing => Some(OwnPicture::Moving),
+            _ if !self.panel.ready || self.panel.occupied || self.retry_at.is_some() => None,
+            Some(RestAction::Black) => Some(OwnPicture::Black),
+            Some(RestAction::Pattern) => Some(OwnPicture::Moving),
+            _ => (!self.ageing_left.is_zero()).then_some(OwnPicture::Moving),
+        };
+        let heat = self.heat_level();
+        let dimmed = self.rules.heat.as_ref().filter(|_| heat >= Level::Dimmed);
+        Wish {
+            off_to_rest: rest.filter(|rest| rest.action == RestAction::Off).map(|rest| rest.cause),
+            off_for_heat: heat == Level::Off,
+            brightness_ceiling: dimmed.map(|limits| limits.dim_percent),
+            picture,
+        }
+    }
+
+    fn watches_picture(&self) -> bool {
+        self.panel.ready && self.showing.is_none() && self.refresh.phase != Phase::Refreshing
+    }
+
+    fn watches_heat(&self) -> bool {
+        self.rules.heat.is_some()
+            && (self.panel.powered || self.measured_at.is_none() || self.heat_level() == Level::Off)
+    }
+
+    /// What is to be done now. Ask again after each answer.
+    pub fn task(&self) -> Option<Task> {
+        let stale = |at| self.now.boot >= at + self.rules.look_every / 3;
+        if self.watches_heat() && self.measured_at.is_none_or(stale) {
+            return Some(Task::Measure);
+        }
+        let decisive = matches!(self.refresh.phase, Phase::Warned(end) if end <= self.now.boot)
+            && !self.rules.settings.report_only;
+        (self.watches_picture() && self.look_at <= self.now.boot).then_some(Task::Look { decisive })
+    }
+
+    /// When [`Self::advance`] is next needed, on the boot clock. Setting the wall clock needs it too.
+    pub fn deadline(&self) -> Option<Duration> {
+        let now = self.now.boot;
+        let inhibited = !self.inhibits.held.is_empty();
+        let moving = self.showing == Some(OwnPicture::Moving);
+        let running_out = |left: Duration| (moving && !left.is_zero()).then(|| now + left);
+        let schedule =
+            self.schedule.changes_in(&self.rules, &self.now, self.panel.powered, inhibited);
+        let deadlines = [
+            self.watches_picture().then_some(self.look_at),
+            self.watches_heat().then(|| self.measured_at.map_or(now, |at| at + MEASURE_EVERY)),
+            running_out(self.refresh.owed),
+            running_out(self.ageing_left),
+            schedule.map(|wait| now + wait),
+            self.inhibits.next_end(),
+            self.retry_at.filter(|_| self.panel.powered),
+            // Keeps the record moving through a long rest picture.
+            self.panel.powered.then(|| now + Duration::from_secs(60)),
+        ];
+        deadlines.into_iter().flatten().min()
+    }
+
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
+    }
+
+    pub fn report(&self) -> Report {
+        let rest = self.schedule.rest(&self.rules, &self.now);
+        let inhibited = !self.inhibits.held.is_empty();
+        let still_for = self.stillness.still_for();
+        let coming = self.panel.powered && rest.is_none();
+        Report {
+            doing: match (self.refresh.phase, rest) {
+                (Phase::Refreshing, _) => Doing::Refreshing,
+                (_, Some(rest)) => Doing::Resting(rest.cause),
+                _ if !self.panel.powered => Doing::Idle,
+                _ if !self.ageing_left.is_zero() => Doing::Ageing,
+                (Phase::Warned(_), _) => Doing::Warning,
+                (Phase::Watching, _) => Doing::Watching,
+            },
+            still_for,
+            owed: self.owed(),
+            logos: self.stillness.logos.clone(),
+            hinted: self.hint.is_some(),
+            inhibits: self.inhibits.held.clone(),
+            offset: drift::offset(&self.rules, self.record.powered),
+            colour_phase: drift::colour_phase(&self.rules, self.record.powered),
+            clock_set: self.now.calendar().is_some(),
+            on_for: self.schedule.usage.on_for,
+            used_today: self.schedule.usage.used_today,
+            rest_ends_in: rest.map(|rest| rest.ends_in),
+            next_rest_in: self
+                .schedule
+                .next_rest_in(&self.rules, &self.now, inhibited)
+                .filter(|_| coming),
+            ageing_left: self.ageing_left,
+            heat: self.heat.state(self.rules.heat.as_ref()),
+            celsius: self.heat.celsius,
+            record: self.record,
+        }
+    }
+}

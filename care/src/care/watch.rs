@@ -1,0 +1,110 @@
+//! From a look at the picture to a refresh. Only a fresh look can begin one.
+
+use std::time::Duration;
+
+use super::Care;
+use crate::refresh::{Phase, Refresh};
+use crate::still::QUICK_GAP_MS;
+use crate::{Notice, Outcome, Sight};
+
+impl Care {
+    pub fn saw(&mut self, sight: Sight) {
+        let moved_for = self.stillness.saw(sight, &self.rules);
+        self.refresh.owed = self.refresh.owed.saturating_sub(moved_for);
+        self.settle_refresh();
+
+        let now = self.now.boot;
+        let still_for = self.stillness.still_for();
+        let unsure = self.stillness.timing_a_window() || !self.stillness.compared;
+        if !self.stillness.moving && !unsure && self.knows_stillness() {
+            self.record.longest_still = self.record.longest_still.max(still_for);
+            self.record.overruns += u64::from(self.refresh.overran(&self.rules, still_for));
+        }
+        let due_in = self.refresh.due_in(&self.rules, now, still_for);
+        let due = due_in.is_zero() && !self.stillness.moving && self.may_refresh();
+        if due && self.refresh.phase == Phase::Watching {
+            let grace = Refresh::grace(&self.rules, still_for);
+            self.refresh.phase = Phase::Warned(now + grace);
+            self.notices.push(Notice::RefreshDue(grace));
+        }
+        let mut wait = self.uneven(self.rules.look_every * 2 / 3..self.rules.look_every);
+        match self.refresh.phase {
+            Phase::Warned(_) if !due => self.refresh.phase = Phase::Watching,
+            Phase::Warned(end) if end > now => wait = wait.min(end - now),
+            Phase::Warned(_) if self.rules.settings.report_only || unsure => {}
+            Phase::Warned(_) => {
+                self.begin_refresh(self.owed());
+                self.refresh.same_picture = true;
+            }
+            _ if !due_in.is_zero() => wait = wait.min(due_in),
+            _ => {}
+        }
+        if self.stillness.timing_a_window() || (due && unsure) {
+            wait = Duration::from_millis(self.jitter.u64(QUICK_GAP_MS));
+        }
+        self.look_at = now + wait;
+    }
+
+    /// Even gaps could keep step with a looping animation, and find it the same each time.
+    fn uneven(&mut self, range: std::ops::Range<Duration>) -> Duration {
+        range.start + (range.end - range.start) * self.jitter.u32(0..=1000) / 1000
+    }
+
+    fn knows_stillness(&self) -> bool {
+        self.stillness.has_evidence || self.hint.is_some() || self.rules.settings.blind_timer
+    }
+
+    /// A look has been tried and there is nothing to go on.
+    pub(super) fn blind(&self) -> bool {
+        self.stillness.compared && !self.knows_stillness()
+    }
+
+    fn may_refresh(&self) -> bool {
+        // However many inhibits follow each other, they defer one spell only so far.
+        let deferred = (self.panel.occupied || !self.inhibits.held.is_empty())
+            && self.stillness.still_for() < self.rules.static_limit + self.rules.inhibit_limit;
+        self.panel.ready && self.retry_at.is_none() && self.knows_stillness() && !deferred
+    }
+
+    pub(super) fn owed(&self) -> Duration {
+        let past_limit = self.stillness.still_for() >= Refresh::warn_after(&self.rules);
+        let anew = if past_limit { self.rules.refresh } else { Duration::ZERO };
+        (self.refresh.owed + anew).min(2 * self.rules.refresh)
+    }
+
+    pub(super) fn settle_refresh(&mut self) {
+        let said_to_move = self.hint.as_ref().is_some_and(|hint| hint.moving_until > self.now.boot);
+        if said_to_move {
+            self.stillness.moved();
+        }
+        let still_for = self.stillness.still_for();
+        self.refresh.same_picture &= !self.stillness.moving;
+        self.refresh.overrun &= still_for >= self.rules.static_limit;
+        match self.refresh.phase {
+            Phase::Refreshing if self.refresh.owed.is_zero() => {
+                self.record.refreshes = self.record.refreshes.saturating_add(1);
+                self.end_refresh(Outcome::Done);
+            }
+            Phase::Warned(_)
+                if !self.may_refresh()
+                    || self.showing.is_some()
+                    || !self.refresh.due_in(&self.rules, self.now.boot, still_for).is_zero() =>
+            {
+                self.refresh.phase = Phase::Watching;
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn begin_refresh(&mut self, length: Duration) {
+        self.refresh.owed = length;
+        self.refresh.phase = Phase::Refreshing;
+    }
+
+    pub(super) fn end_refresh(&mut self, outcome: Outcome) {
+        if self.refresh.phase == Phase::Refreshing {
+            self.refresh.phase = Phase::Watching;
+            self.notices.push(Notice::RefreshEnded(outcome));
+        }
+    }
+}

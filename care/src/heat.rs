@@ -1,0 +1,111 @@
+//! Dims, then powers down, as the temperature rises.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{HeatSettings, OnSensorFailure};
+
+/// Outside this, a sensor is open, shorted or unplugged.
+const BELIEVABLE_C: RangeInclusive<f64> = -50.0..=160.0;
+/// One garbled transfer is not a failed sensor.
+const FAILURES_TOLERATED: u8 = 2;
+const DIM_TO_OFF_C: f64 = 5.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct HeatLimits {
+    cold_c: f64,
+    dim_c: f64,
+    off_c: f64,
+    hysteresis_c: f64,
+    pub dim_percent: u8,
+    on_failure: OnSensorFailure,
+}
+
+impl HeatLimits {
+    pub fn new(settings: &HeatSettings, coldest_c: f64, hottest_c: f64) -> Self {
+        let off_c = settings.off_c.unwrap_or(hottest_c);
+        Self {
+            cold_c: coldest_c,
+            dim_c: settings.dim_c.unwrap_or(off_c - DIM_TO_OFF_C).min(off_c),
+            off_c,
+            hysteresis_c: settings.hysteresis_c.unwrap_or(3.0),
+            dim_percent: settings.dim_percent.unwrap_or(50),
+            on_failure: settings.on_failure,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum HeatState {
+    Unwatched,
+    Normal,
+    /// Below the panel's operating range. It is only reported: running warms the panel.
+    Cold,
+    Dimmed,
+    Off,
+    SensorFailed,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    #[default]
+    Normal,
+    Dimmed,
+    Off,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Heat {
+    /// What the last good reading called for. A failed sensor does not lift it.
+    pub measured: Level,
+    pub celsius: Option<f64>,
+    failures: u8,
+}
+
+impl Heat {
+    pub fn read(&mut self, limits: &HeatLimits, celsius: Option<f64>) {
+        let Some(celsius) = celsius.filter(|celsius| BELIEVABLE_C.contains(celsius)) else {
+            self.failures = self.failures.saturating_add(1);
+            self.celsius = self.celsius.filter(|_| !self.failed());
+            return;
+        };
+        self.failures = 0;
+        self.celsius = Some(celsius);
+        let reached = |level, limit: f64| {
+            celsius >= limit || (self.measured >= level && celsius > limit - limits.hysteresis_c)
+        };
+        self.measured = if reached(Level::Off, limits.off_c) {
+            Level::Off
+        } else if reached(Level::Dimmed, limits.dim_c) {
+            Level::Dimmed
+        } else {
+            Level::Normal
+        };
+    }
+
+    fn failed(&self) -> bool {
+        self.failures > FAILURES_TOLERATED
+    }
+
+    pub fn level(&self, limits: Option<&HeatLimits>) -> Level {
+        match limits.map(|limits| limits.on_failure) {
+            None => Level::Normal,
+            Some(OnSensorFailure::Off) if self.failed() => Level::Off,
+            Some(OnSensorFailure::Dim) if self.failed() => self.measured.max(Level::Dimmed),
+            Some(_) => self.measured,
+        }
+    }
+
+    pub fn state(&self, limits: Option<&HeatLimits>) -> HeatState {
+        let Some(limits) = limits else { return HeatState::Unwatched };
+        match self.measured {
+            _ if self.failed() => HeatState::SensorFailed,
+            Level::Off => HeatState::Off,
+            Level::Dimmed => HeatState::Dimmed,
+            Level::Normal if self.celsius.is_some_and(|c| c < limits.cold_c) => HeatState::Cold,
+            Level::Normal => HeatState::Normal,
+        }
+    }
+}

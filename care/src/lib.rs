@@ -1,0 +1,31 @@
+//! Image-sticking care, rest schedules and heat limits, with no I/O.
+//!
+//! [`Care`] is given the time and what happened. It answers with what it wants of the panel
+//! ([`Wish`]), what it wants measured ([`Task`]) and when it must next be called.
+
+mod care;
+mod clock;
+mod drift;
+mod heat;
+mod inhibit;
+mod record;
+mod refresh;
+mod report;
+mod rest;
+mod rules;
+mod settings;
+mod still;
+
+pub use care::{Care, OwnPicture, Panel, Task, Wish};
+pub use clock::Now;
+pub use heat::HeatState;
+pub use inhibit::{Inhibit, InhibitError};
+pub use record::{Record, SAVE_EVERY, Saved};
+pub use refresh::{Notice, Outcome};
+pub use report::{Doing, Report};
+pub use rest::RestCause;
+pub use rules::Rules;
+pub use settings::{
+    EvidenceChoice, HeatSettings, Measures, OnSensorFailure, RestAction, RestWindow, Settings,
+};
+pub use still::{Area, Frame, Sight, Tile};

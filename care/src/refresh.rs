@@ -1,0 +1,85 @@
+//! When a still picture is refreshed: warn the UI, wait out the grace time, look once more, act.
+
+use std::time::Duration;
+
+use crate::Rules;
+
+/// The time that quick looks may add: one before the warning, and three before acting.
+const LAST_LOOKS: Duration = Duration::from_millis(1500);
+
+/// Something to tell clients.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Notice {
+    /// The display will be taken after this long, unless the picture moves.
+    RefreshDue(Duration),
+    RefreshEnded(Outcome),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Done,
+    /// The user or the UI wanted the display back. The remainder is owed.
+    Interrupted,
+    PoweredOff,
+    /// The display could not be taken or kept.
+    Failed,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Phase {
+    #[default]
+    Watching,
+    /// Until this time on the boot clock.
+    Warned(Duration),
+    Refreshing,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Refresh {
+    pub phase: Phase,
+    /// What is left of a refresh that has begun.
+    pub owed: Duration,
+    /// The picture that it began on is still up. Any other may be a long shot in a film, so it
+    /// gets the whole limit, and the remainder is added to its refresh.
+    pub same_picture: bool,
+    /// This still spell has been counted as an overrun.
+    pub overrun: bool,
+    /// When the user was last active, on the boot clock.
+    pub active_at: Option<Duration>,
+}
+
+impl Refresh {
+    /// Early enough for the last looks to fit within the limit and the grace time.
+    pub fn warn_after(rules: &Rules) -> Duration {
+        rules.static_limit.saturating_sub(LAST_LOOKS.min(rules.grace / 4))
+    }
+
+    /// The grace time of a warning given now. One that is repeated after a restart or a brief
+    /// blank gets only what is left. One that is late anyway, after an inhibit, gets it all.
+    pub fn grace(rules: &Rules, still_for: Duration) -> Duration {
+        let allowed = rules.static_limit + rules.grace;
+        if still_for > allowed + LAST_LOOKS {
+            return rules.grace;
+        }
+        let reserve = (rules.static_limit - Self::warn_after(rules)) * 2 / 3;
+        allowed.saturating_sub(still_for + reserve).min(rules.grace)
+    }
+
+    /// How long until a picture that stays still must be refreshed.
+    pub fn due_in(&self, rules: &Rules, now: Duration, still_for: Duration) -> Duration {
+        let by_limit = Self::warn_after(rules).saturating_sub(still_for);
+        if self.owed.is_zero() || !self.same_picture {
+            return by_limit;
+        }
+        // Twice the time after which a video window is looked for, so that one has been found.
+        let calm = rules.static_limit * 2 / 5;
+        let idle_for = self.active_at.map_or(calm, |at| now.saturating_sub(at));
+        by_limit.min(calm.saturating_sub(still_for.min(idle_for)))
+    }
+
+    /// Whether the spell has just become an overrun.
+    pub fn overran(&mut self, rules: &Rules, still_for: Duration) -> bool {
+        let over = still_for > rules.static_limit + rules.grace + LAST_LOOKS;
+        !std::mem::replace(&mut self.overrun, over) && over
+    }
+}

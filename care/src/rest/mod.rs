@@ -1,0 +1,221 @@
+//! Scheduled rest: weekly windows, the longest on-time and the daily budget.
+//!
+//! Only windows and the turn of the day read the calendar. All else counts elapsed time, which no
+//! change of the clock can disturb.
+
+mod calendar;
+
+use std::time::Duration;
+
+use calendar::Stretch;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::clock::between;
+use crate::{Now, RestAction, Rules};
+
+const DAY: Duration = Duration::from_secs(24 * 3600);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RestCause {
+    Window,
+    LongestOn,
+    DailyBudget,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Rest {
+    pub cause: RestCause,
+    pub action: RestAction,
+    pub ends_in: Duration,
+}
+
+/// The stored part of the schedule.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Usage {
+    /// Use since the last full rest.
+    pub on_for: Duration,
+    /// The length of the rest now going on, whatever its cause.
+    pub rested: Duration,
+    /// The longest on-time has been reached, and its rest is not yet over.
+    pub worn_out: bool,
+    pub used_today: Duration,
+    budget_waived: bool,
+    /// Seconds since 1970, as is the next.
+    day_ends: Option<i64>,
+    windows_waived_until: Option<i64>,
+    /// Elapsed and powered time since the calendar was last known.
+    undated: Duration,
+    undated_use: Duration,
+}
+
+impl Usage {
+    /// The part that does not follow from the passing of time.
+    pub fn standing(&self) -> (bool, bool, Option<i64>) {
+        (self.worn_out, self.budget_waived, self.windows_waived_until)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Schedule {
+    pub usage: Usage,
+    stretch: Option<Stretch>,
+}
+
+impl Schedule {
+    pub fn resumed(usage: Usage) -> Self {
+        Self { usage, stretch: None }
+    }
+
+    /// Accounts for `time`. A black or moving rest picture is `powered` but not `in_use`.
+    pub fn pass(&mut self, rules: &Rules, time: Duration, powered: bool, in_use: bool) {
+        let usage = &mut self.usage;
+        if time.is_zero() {
+            return;
+        }
+        usage.undated = usage.undated.saturating_add(time);
+        if powered {
+            usage.used_today = usage.used_today.saturating_add(time);
+            usage.undated_use = usage.undated_use.saturating_add(time);
+        }
+        if in_use {
+            usage.on_for = usage.on_for.saturating_add(time);
+            usage.rested = Duration::ZERO;
+        } else {
+            usage.rested = usage.rested.saturating_add(time);
+            if usage.rested >= rules.longest_on_rest {
+                (usage.on_for, usage.worn_out) = (Duration::ZERO, false);
+            }
+        }
+    }
+
+    /// Brings the day, the windows and the longest on-time up to `now`.
+    pub fn settle(&mut self, rules: &Rules, now: &Now, inhibited: bool) {
+        self.usage.worn_out = Self::longest_on(rules, inhibited)
+            .is_some_and(|longest| self.usage.worn_out || self.usage.on_for >= longest);
+        let Some(date) = now.calendar() else {
+            self.stretch = None;
+            if self.usage.undated >= DAY {
+                self.new_day(Duration::ZERO);
+                (self.usage.undated, self.usage.undated_use) = Default::default();
+            }
+            return;
+        };
+        let second = date.as_second();
+        // A small step back must not grant a second budget, nor a large one freeze the day.
+        let today = second + 1..second + 2 * DAY.as_secs() as i64;
+        if !self.usage.day_ends.is_some_and(|end| today.contains(&end))
+            && let Some(day) = calendar::day(rules, date)
+        {
+            if self.usage.day_ends.is_some_and(|end| end <= second) {
+                self.new_day(self.usage.undated_use.min(between(day.start, date)));
+            }
+            self.usage.day_ends = Some(day.end.as_second());
+        }
+        (self.usage.undated, self.usage.undated_use) = Default::default();
+        let known = self.stretch.as_ref().is_some_and(|stretch| stretch.during.contains(&date));
+        if !known && !rules.settings.rest.is_empty() {
+            self.stretch = calendar::stretch(rules, date);
+        }
+        let ahead = second + 1..second + 10 * DAY.as_secs() as i64;
+        self.usage.windows_waived_until.take_if(|until| !ahead.contains(until));
+    }
+
+    /// The rules or the time zone have changed.
+    pub fn replan(&mut self) {
+        self.stretch = None;
+        self.usage.day_ends = None;
+    }
+
+    fn new_day(&mut self, used: Duration) {
+        self.usage.used_today = used;
+        self.usage.budget_waived = false;
+    }
+
+    fn longest_on(rules: &Rules, inhibited: bool) -> Option<Duration> {
+        let deferral = if inhibited { rules.inhibit_limit } else { Duration::ZERO };
+        rules.settings.longest_on.map(|longest| longest + deferral)
+    }
+
+    fn budget_left(&self, rules: &Rules) -> Option<Duration> {
+        let budget = rules.settings.daily_budget.filter(|_| !self.usage.budget_waived)?;
+        // A whole day is no limit, even on the day that has 25 hours.
+        (budget < DAY).then(|| budget.saturating_sub(self.usage.used_today))
+    }
+
+    fn day_ends_in(&self, now: &Now) -> Duration {
+        match self.usage.day_ends.filter(|_| now.calendar().is_some()) {
+            Some(end) => Duration::from_secs(end.unsigned_abs()).saturating_sub(now.wall),
+            None => DAY.saturating_sub(self.usage.undated),
+        }
+    }
+
+    fn window(&self, now: &Now) -> Option<(&Stretch, Timestamp)> {
+        self.stretch.as_ref().zip(now.calendar())
+    }
+
+    /// The deepest rest that is called for, and of those the longest.
+    pub fn rest(&self, rules: &Rules, now: &Now) -> Option<Rest> {
+        let window = self.window(now).filter(|_| self.usage.windows_waived_until.is_none());
+        let window = window.and_then(|(stretch, date)| {
+            let ends_in = between(date, stretch.rest_ends);
+            Some(Rest { cause: RestCause::Window, action: stretch.action?, ends_in })
+        });
+        let worn_out = self.usage.worn_out.then(|| Rest {
+            cause: RestCause::LongestOn,
+            action: rules.settings.longest_on_action,
+            ends_in: rules.longest_on_rest.saturating_sub(self.usage.rested),
+        });
+        let spent = (self.budget_left(rules) == Some(Duration::ZERO)).then(|| Rest {
+            cause: RestCause::DailyBudget,
+            action: RestAction::Off,
+            ends_in: self.day_ends_in(now),
+        });
+        [window, worn_out, spent].into_iter().flatten().max_by_key(|r| (r.action, r.ends_in))
+    }
+
+    /// How long until a rest begins, if the panel stays in use.
+    pub fn next_rest_in(&self, rules: &Rules, now: &Now, inhibited: bool) -> Option<Duration> {
+        let window = self.window(now).filter(|(stretch, _)| stretch.action.is_none());
+        let window = window.map(|(stretch, date)| between(date, stretch.during.end));
+        let budget = self.budget_left(rules).filter(|left| *left < self.day_ends_in(now));
+        [window, self.on_time_left(rules, inhibited), budget].into_iter().flatten().min()
+    }
+
+    fn on_time_left(&self, rules: &Rules, inhibited: bool) -> Option<Duration> {
+        Self::longest_on(rules, inhibited).map(|longest| longest.saturating_sub(self.usage.on_for))
+    }
+
+    /// How long until [`Self::rest`] may give another answer.
+    pub fn changes_in(
+        &self,
+        rules: &Rules,
+        now: &Now,
+        powered: bool,
+        inhibited: bool,
+    ) -> Option<Duration> {
+        let window = self.window(now).map(|(stretch, date)| between(date, stretch.during.end));
+        let on_time = if self.usage.worn_out {
+            Some(rules.longest_on_rest.saturating_sub(self.usage.rested))
+        } else {
+            self.on_time_left(rules, inhibited).filter(|_| powered)
+        };
+        let budget = match self.budget_left(rules) {
+            Some(Duration::ZERO) => Some(self.day_ends_in(now)),
+            left => left.filter(|_| powered),
+        };
+        [window, on_time, budget].into_iter().flatten().min()
+    }
+
+    /// Lets the panel off every rest that is called for now.
+    pub fn waive(&mut self, rules: &Rules) {
+        if let Some(stretch) = self.stretch.as_ref().filter(|stretch| stretch.action.is_some()) {
+            self.usage.windows_waived_until = Some(stretch.rest_ends.as_second());
+        }
+        if std::mem::take(&mut self.usage.worn_out) {
+            self.usage.on_for = Duration::ZERO;
+        }
+        self.usage.budget_waived |= self.budget_left(rules) == Some(Duration::ZERO);
+    }
+}

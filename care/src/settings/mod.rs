@@ -1,0 +1,111 @@
+//! The `[care]` table of the board config.
+
+mod heat;
+mod window;
+
+use std::time::Duration;
+
+use jiff::civil::Time;
+use paneld_panels::{Mistake, duration};
+use serde::Deserialize;
+
+pub use heat::{HeatSettings, Measures, OnSensorFailure};
+pub use window::{RestAction, RestWindow};
+
+const DAY: Duration = Duration::from_secs(24 * 3600);
+const MOST_WINDOWS: usize = 64;
+const WIDEST_SHIFT: u8 = 64;
+
+/// A key that is left out takes its value from the profile, or from the other keys.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    #[serde(deserialize_with = "duration::optional")]
+    pub static_limit: Option<Duration>,
+    #[serde(deserialize_with = "duration::optional")]
+    pub refresh: Option<Duration>,
+    /// How long the UI has to move the picture itself.
+    #[serde(deserialize_with = "duration::optional")]
+    pub grace: Option<Duration>,
+    /// Signal and record still pictures, but never take the display for one.
+    pub report_only: bool,
+    pub evidence: EvidenceChoice,
+    /// With no evidence at all, take the picture to be still.
+    pub blind_timer: bool,
+    #[serde(deserialize_with = "duration::optional")]
+    pub inhibit_limit: Option<Duration>,
+    #[serde(deserialize_with = "duration::optional")]
+    pub ageing: Option<Duration>,
+
+    /// How far the published offset strays from the centre.
+    pub shift_pixels: Option<u8>,
+    #[serde(deserialize_with = "duration::optional")]
+    pub shift_every: Option<Duration>,
+    #[serde(deserialize_with = "duration::optional")]
+    pub colour_cycle: Option<Duration>,
+
+    #[serde(deserialize_with = "duration::optional")]
+    pub longest_on: Option<Duration>,
+    /// The unbroken rest that starts the count of `longest_on` afresh.
+    #[serde(deserialize_with = "duration::optional")]
+    pub longest_on_rest: Option<Duration>,
+    pub longest_on_action: RestAction,
+    #[serde(deserialize_with = "duration::optional")]
+    pub daily_budget: Option<Duration>,
+    #[serde(deserialize_with = "window::time_of_day")]
+    pub day_starts: Time,
+    pub rest: Vec<RestWindow>,
+
+    pub heat: Option<HeatSettings>,
+}
+
+/// How to tell whether the picture is still.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum EvidenceChoice {
+    #[default]
+    Auto,
+    Pixels,
+    Crc,
+    Flips,
+    Hints,
+}
+
+impl Settings {
+    pub fn validate(&self) -> Result<(), Mistake> {
+        let times = [
+            ("static_limit", self.static_limit),
+            ("refresh", self.refresh),
+            ("ageing", self.ageing),
+            ("shift_every", self.shift_every),
+            ("colour_cycle", self.colour_cycle),
+            ("longest_on", self.longest_on),
+            ("longest_on_rest", self.longest_on_rest),
+            ("daily_budget", self.daily_budget),
+        ];
+        for (key, time) in times {
+            if time.is_some_and(|time| time < Duration::from_millis(100)) {
+                let remedy = r#"write at least "100ms", or leave the key out"#;
+                return Err(Mistake::new(format!("care.{key}"), "is too short", remedy));
+            }
+        }
+        if self.daily_budget.is_some_and(|budget| budget > DAY) {
+            let remedy = r#"write at most "24h", or leave the key out"#;
+            return Err(Mistake::new("care.daily_budget", "is longer than a day", remedy));
+        }
+        if self.longest_on.is_none() && self.longest_on_rest.is_some() {
+            let remedy = r#"add a limit such as longest_on = "18h""#;
+            return Err(Mistake::new("care.longest_on_rest", "has no effect alone", remedy));
+        }
+        if let Some(pixels) = self.shift_pixels.filter(|pixels| *pixels > WIDEST_SHIFT) {
+            let remedy = format!("write a number from 0 to {WIDEST_SHIFT}");
+            return Err(Mistake::new("care.shift_pixels", format!("{pixels} is too far"), remedy));
+        }
+        if self.rest.len() > MOST_WINDOWS {
+            let cause = format!("has {} windows", self.rest.len());
+            return Err(Mistake::new("care.rest", cause, format!("keep to {MOST_WINDOWS}")));
+        }
+        self.heat.as_ref().map_or(Ok(()), HeatSettings::validate)
+    }
+}

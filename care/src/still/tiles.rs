@@ -1,0 +1,113 @@
+//! When each tile last changed, and what that says of the picture. Times are in milliseconds.
+
+use std::cmp::Reverse;
+
+use super::patch::patches;
+use super::{Area, Frame};
+
+/// Limited-range black is 16.
+const BLACK: u8 = 20;
+const BRIGHT: u8 = 160;
+/// The least that counts as a video window. A spinner is smaller, and a news ticker is thinner.
+const VIDEO_SIDE: usize = 3;
+const VIDEO_TILES: usize = 5;
+const MOST_LOGOS: usize = 8;
+const GLIMPSE_TILES: usize = 32;
+
+/// The places and hashes of a few lit tiles: enough to know a picture again after a restart.
+pub(crate) type Glimpse = Vec<(usize, u32)>;
+
+#[derive(Debug)]
+pub(super) struct Tiles {
+    frame: Frame,
+    changed_at: Vec<u64>,
+    just_changed: Vec<bool>,
+}
+
+impl Tiles {
+    pub fn new(frame: Frame, still_since: u64) -> Self {
+        let count = frame.tiles.len();
+        Self { frame, changed_at: vec![still_since; count], just_changed: vec![false; count] }
+    }
+
+    pub fn fits(&self, frame: &Frame) -> bool {
+        (self.frame.size, self.frame.columns, self.frame.tiles.len())
+            == (frame.size, frame.columns, frame.tiles.len())
+    }
+
+    pub fn glimpse(&self) -> Glimpse {
+        let lit = || self.frame.tiles.iter().enumerate().filter(|(_, tile)| tile.level > BLACK);
+        let step = lit().count().div_ceil(GLIMPSE_TILES).max(1);
+        lit().step_by(step).map(|(place, tile)| (place, tile.hash)).collect()
+    }
+
+    pub fn resembles(&self, glimpse: &Glimpse) -> bool {
+        let same = |(place, hash): &&(usize, u32)| {
+            self.frame.tiles.get(*place).is_some_and(|tile| tile.hash == *hash)
+        };
+        2 * glimpse.iter().filter(same).count() >= glimpse.len()
+    }
+
+    pub fn date_all(&mut self, at: u64) {
+        self.changed_at.fill(at);
+    }
+
+    /// Dates the tiles that differ to `at`, and tells whether there are any.
+    pub fn update(&mut self, frame: Frame, at: u64) -> bool {
+        let pairs = self.frame.tiles.iter().zip(&frame.tiles);
+        for ((old, new), (changed_at, changed)) in
+            pairs.zip(self.changed_at.iter_mut().zip(&mut self.just_changed))
+        {
+            *changed = old.hash != new.hash;
+            if *changed {
+                *changed_at = at;
+            }
+        }
+        self.frame = frame;
+        self.just_changed.contains(&true)
+    }
+
+    /// The earliest time since which no more tiles have changed than lit tiles have stood.
+    ///
+    /// Tiles that stay black have no vote, so bars and night skies do not outweigh a film. A
+    /// picture with no lit tile is not taken for black, since thin text may lie between samples.
+    pub fn still_since(&self) -> u64 {
+        let all_dark = self.frame.tiles.iter().all(|tile| tile.level <= BLACK);
+        let votes = self.frame.tiles.iter().map(|tile| all_dark || tile.level > BLACK);
+        let mut by_age: Vec<(u64, bool)> = self.changed_at.iter().copied().zip(votes).collect();
+        by_age.sort_unstable_by_key(|(changed_at, _)| *changed_at);
+        let mut stood = 0;
+        for (older, (changed_at, votes)) in by_age.iter().enumerate() {
+            stood += usize::from(*votes);
+            if stood >= by_age.len() - older - 1 && stood > 0 {
+                return *changed_at;
+            }
+        }
+        0
+    }
+
+    /// Whether the last update changed something as large as a video window.
+    pub fn window_changed(&self) -> bool {
+        patches(self.just_changed.clone(), self.frame.columns).iter().any(|patch| {
+            patch.columns.len().min(patch.rows.len()) >= VIDEO_SIDE && patch.tiles >= VIDEO_TILES
+        })
+    }
+
+    /// The largest bright areas that have not changed after `since`.
+    pub fn bright_areas(&self, since: u64) -> Vec<Area> {
+        let Frame { size, columns, ref tiles, .. } = self.frame;
+        let stood = |(tile, at): (&super::Tile, &u64)| tile.level >= BRIGHT && *at <= since;
+        let mut found = patches(tiles.iter().zip(&self.changed_at).map(stood).collect(), columns);
+        found.sort_unstable_by_key(|patch| Reverse(patch.tiles));
+        let x = |column: usize| (column as u64 * u64::from(size.0) / columns as u64) as u32;
+        let y =
+            |row: usize| (row as u64 * u64::from(size.1) / (tiles.len() / columns) as u64) as u32;
+        let areas = found.iter().take(MOST_LOGOS).map(|patch| Area {
+            x: x(patch.columns.start),
+            y: y(patch.rows.start),
+            width: x(patch.columns.end) - x(patch.columns.start),
+            height: y(patch.rows.end) - y(patch.rows.start),
+        });
+        areas.collect()
+    }
+}

@@ -1,0 +1,147 @@
+//! Judges a television by what is really on its screen, for the config of the year test.
+//!
+//! It knows which scenes move and keeps its own calendar. It never asks care anything.
+
+use std::time::Duration;
+
+use paneld_care::OwnPicture;
+
+use crate::scene::{MOVING, Scene};
+use crate::television::Television;
+use crate::{HOUR, MINUTE, SECOND};
+
+pub const CONFIG: &str = r#"
+    inhibit_limit = "1h"
+    longest_on = "9h"
+    daily_budget = "16h"
+    rest = [{ days = ["mon-fri"], from = "23:30", to = "05:00" }]
+    heat = { sensor = "any" }
+"#;
+
+const LIMIT: Duration = Duration::from_secs(300);
+const GRACE: Duration = Duration::from_secs(20);
+/// Summer time in Berlin in 2027, in seconds since 1970.
+const SUMMER: std::ops::Range<u64> = 1_806_195_600..1_824_944_400;
+
+#[derive(Debug, Default)]
+pub struct Oracle {
+    /// Set by the test: when the last inhibit ends or ended, the last restart, the last heat.
+    pub inhibited_until: Duration,
+    pub restarted_at: Duration,
+    pub hot_until: Duration,
+    pub machine_down: bool,
+
+    pub powered: Duration,
+    pub takeovers: u64,
+    pub longest_plain_spell: Duration,
+    picture: Option<(Scene, u32)>,
+    was_showing: bool,
+    spell: Duration,
+    off_for: Duration,
+    on_for: Duration,
+    day: u64,
+    used_today: Duration,
+    /// Use that care could not date, and may have charged to the next day.
+    undated_at: Duration,
+}
+
+fn local_seconds(time: Duration) -> u64 {
+    time.as_secs() + if SUMMER.contains(&time.as_secs()) { 7200 } else { 3600 }
+}
+
+fn in_window(time: Duration) -> bool {
+    let local = local_seconds(time);
+    // 1970 began on a Thursday.
+    let (weekday, minute) = ((local / 86_400 + 3) % 7, local % 86_400 / 60);
+    (weekday <= 4 && minute >= 23 * 60 + 30) || ((1..=5).contains(&weekday) && minute < 5 * 60)
+}
+
+impl Oracle {
+    /// The television stays as it is for `length`.
+    pub fn watch(&mut self, tv: &Television, length: Duration) {
+        if length.is_zero() {
+            return;
+        }
+        let last = tv.time + length - Duration::from_nanos(1);
+        self.watch_picture(tv, length);
+        if !tv.clock_set {
+            self.undated_at = last;
+        }
+        if tv.powered {
+            self.watch_use(tv, length, last);
+        } else {
+            self.watch_rest(tv, length, last);
+        }
+    }
+
+    fn watch_picture(&mut self, tv: &Television, length: Duration) {
+        let moves = MOVING.contains(&tv.scene);
+        let showing = tv.showing == Some(OwnPicture::Moving);
+        if showing && !self.was_showing {
+            self.takeovers += 1;
+            assert!(!moves, "{:?} was interrupted at {:?}", tv.scene, tv.time);
+        }
+        self.was_showing = showing;
+        // One black screen is the same picture as the next.
+        let picture = Some((tv.scene, if tv.scene == Scene::Black { 0 } else { tv.backdrop }));
+        if std::mem::replace(&mut self.picture, picture) != picture || self.off_for >= LIMIT {
+            self.spell = Duration::ZERO;
+        }
+        if !tv.powered {
+            return;
+        }
+        self.spell = if moves || showing { Duration::ZERO } else { self.spell + length };
+        let end = tv.time + length;
+        if !self.off_for.is_zero() {
+            self.restarted_at = tv.time;
+        }
+        // After an inhibit comes a look, then a warning. After a break come a few quick looks.
+        if end <= self.inhibited_until + GRACE + 17 * SECOND {
+            assert!(self.spell <= LIMIT + HOUR + 2 * MINUTE, "inhibited for {:?}", self.spell);
+        } else if end > self.restarted_at + 2 * SECOND {
+            assert!(
+                self.spell <= LIMIT + GRACE,
+                "{:?} stood {:?} at {end:?}",
+                tv.scene,
+                self.spell
+            );
+            self.longest_plain_spell = self.longest_plain_spell.max(self.spell);
+        }
+    }
+
+    fn watch_use(&mut self, tv: &Television, length: Duration, last: Duration) {
+        self.off_for = Duration::ZERO;
+        self.powered += length;
+        self.on_for += length;
+        self.used_today += length;
+        if std::mem::replace(&mut self.day, local_seconds(last) / 86_400) != self.day {
+            self.used_today = length.min(SECOND * (local_seconds(last) % 86_400) as u32);
+        }
+        // A restart may fall across an edge.
+        let slack = SECOND / 5;
+        let trespass = tv.clock_set && in_window(last) && in_window(last - slack);
+        assert!(!trespass, "powered in a rest window at {last:?}");
+        let deferral = if tv.time <= self.inhibited_until { HOUR } else { Duration::ZERO };
+        assert!(self.on_for <= 9 * HOUR + deferral + slack, "on for {:?}", self.on_for);
+        assert!(self.used_today <= 16 * HOUR + slack, "used for {:?}", self.used_today);
+    }
+
+    fn watch_rest(&mut self, tv: &Television, length: Duration, last: Duration) {
+        let clock_in_doubt = last < self.undated_at + 24 * HOUR;
+        let worn_out = self.on_for >= 9 * HOUR && self.off_for + length <= 15 * MINUTE + SECOND;
+        let spent =
+            self.used_today + 2 * SECOND >= 16 * HOUR && self.day == local_seconds(last) / 86_400;
+        let has_reason = !tv.wanted_on
+            || self.machine_down
+            || (in_window(tv.time) && in_window(last - SECOND / 5))
+            || worn_out
+            || spent
+            || clock_in_doubt
+            || tv.time < self.hot_until + 17 * SECOND;
+        assert!(has_reason, "off for no reason from {:?} for {length:?}: {self:?}", tv.time);
+        self.off_for += length;
+        if self.off_for >= 15 * MINUTE {
+            self.on_for = Duration::ZERO;
+        }
+    }
+}
