@@ -1,0 +1,86 @@
+//! `org.paneld.Backlight1`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use paneld_dbus::Error;
+use tokio::sync::Semaphore;
+use zbus::Connection;
+
+use super::Announcer;
+use crate::context::Context;
+
+const LONGEST_FADE_MS: u32 = 10_000;
+const MOST_CALLS: usize = 64;
+
+#[derive(Clone)]
+pub struct Backlight {
+    context: Context,
+    announcer: Announcer<Self>,
+    calls: Arc<Semaphore>,
+}
+
+impl Backlight {
+    pub fn new(context: &Context) -> Self {
+        let calls = Arc::new(Semaphore::new(MOST_CALLS));
+        Self { context: context.clone(), announcer: Announcer::default(), calls }
+    }
+
+    pub async fn announce(&self, bus: &Connection) {
+        self.announcer.follow(bus, self.context.brightness.levels()).await;
+    }
+
+    async fn fade(&self, percent: u32, time: Duration, bus: &Connection) -> Result<(), Error> {
+        if !self.dimmable() {
+            let why = "this board cannot dim: set backlight.device or backlight.pwm";
+            return Err(Error::NotSupported(why.into()));
+        }
+        if percent > 100 {
+            return Err(Error::OutOfRange(format!("brightness {percent} is not from 0 to 100")));
+        }
+        let full = |_| Error::Busy(format!("{MOST_CALLS} calls are waiting already"));
+        let _place = self.calls.try_acquire().map_err(full)?;
+        let outcome = self.context.brightness.set(percent, time).await;
+        self.announcer.announce(bus).await;
+        outcome
+    }
+}
+
+#[zbus::interface(name = "org.paneld.Backlight1", introspection_docs = false)]
+impl Backlight {
+    async fn set_brightness(
+        &self,
+        percent: u32,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        self.fade(percent, self.context.board().config.backlight.fade, bus).await
+    }
+
+    async fn fade_brightness(
+        &self,
+        percent: u32,
+        milliseconds: u32,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        if milliseconds > LONGEST_FADE_MS {
+            let why = format!("a fade of {milliseconds} ms is longer than {LONGEST_FADE_MS} ms");
+            return Err(Error::OutOfRange(why));
+        }
+        self.fade(percent, Duration::from_millis(milliseconds.into()), bus).await
+    }
+
+    #[zbus(property)]
+    fn dimmable(&self) -> bool {
+        self.context.is_dimmable()
+    }
+
+    #[zbus(property)]
+    fn brightness(&self) -> u32 {
+        self.context.brightness.levels().borrow().wanted
+    }
+
+    #[zbus(property)]
+    fn ceiling(&self) -> u32 {
+        self.context.brightness.levels().borrow().ceiling
+    }
+}

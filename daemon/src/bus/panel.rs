@@ -1,0 +1,179 @@
+//! `org.paneld.Panel1`.
+
+use drm_modes::{Rate, Target};
+use paneld_dbus::{Edge, Error, OBJECT_PATH};
+use tokio::sync::broadcast::error::RecvError;
+use zbus::Connection;
+use zbus::object_server::SignalEmitter;
+
+use super::{Announcer, bounded};
+use crate::context::Context;
+use crate::engine::{Command, Notification, Reply, Status};
+
+#[derive(Clone)]
+pub struct Panel {
+    context: Context,
+    announcer: Announcer<Self>,
+}
+
+fn parse_rate(text: &str) -> Result<Rate, Error> {
+    bounded(text)?.parse().map_err(|error| Error::InvalidArgument(format!("{error}")))
+}
+
+impl Panel {
+    pub fn new(context: &Context) -> Self {
+        Self { context: context.clone(), announcer: Announcer::default() }
+    }
+
+    pub async fn announce(&self, bus: &Connection) {
+        let mut notifications = self.context.engine.notifications();
+        let edges = async {
+            let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
+            loop {
+                match notifications.recv().await {
+                    Ok(Notification::Edge(edge)) => drop(Self::traced(&emitter, edge).await),
+                    Err(RecvError::Closed) => return,
+                    _ => {}
+                }
+            }
+        };
+        tokio::join!(edges, self.announcer.follow(bus, self.context.engine.watch()));
+    }
+
+    fn read<T>(&self, read: impl FnOnce(&Status) -> T) -> T {
+        self.context.engine.read(read)
+    }
+
+    async fn call(
+        &self,
+        bus: &Connection,
+        command: impl FnOnce(Reply) -> Command,
+    ) -> Result<(), Error> {
+        let outcome = self.context.engine.call(command).await;
+        self.announcer.announce(bus).await;
+        outcome
+    }
+
+    async fn set_mode(&self, bus: &Connection, target: Target) -> Result<(), Error> {
+        let board = self.context.board();
+        let mode = drm_modes::solve(&board.profile, target, &board.config.display.mode_options())
+            .map_err(|refusal| Error::OutOfRange(refusal.to_string()))?;
+        self.call(bus, |reply| Command::SetMode(mode, reply)).await
+    }
+}
+
+#[zbus::interface(name = "org.paneld.Panel1", introspection_docs = false)]
+impl Panel {
+    async fn power_on(&self, #[zbus(connection)] bus: &Connection) -> Result<(), Error> {
+        self.call(bus, |reply| Command::Power(true, reply)).await
+    }
+
+    async fn power_off(&self, #[zbus(connection)] bus: &Connection) -> Result<(), Error> {
+        self.call(bus, |reply| Command::Power(false, reply)).await
+    }
+
+    async fn set_refresh_rate(
+        &self,
+        rate: &str,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        let target = match rate {
+            "default" => self.context.board().config.display.target(),
+            rate => Target::Rate(parse_rate(rate)?),
+        };
+        self.set_mode(bus, target).await
+    }
+
+    async fn set_content_rate(
+        &self,
+        rate: &str,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        self.set_mode(bus, Target::Content(parse_rate(rate)?)).await
+    }
+
+    #[zbus(out_args("edges"))]
+    fn get_trace(&self) -> (Vec<Edge>,) {
+        (self.context.engine.trace(),)
+    }
+
+    #[zbus(signal)]
+    async fn traced(emitter: &SignalEmitter<'_>, edge: Edge) -> zbus::Result<()>;
+
+    #[zbus(property)]
+    fn state(&self) -> &'static str {
+        self.read(|status| status.state.name())
+    }
+
+    #[zbus(property)]
+    fn reason(&self) -> String {
+        self.read(|status| status.reason.clone())
+    }
+
+    #[zbus(property)]
+    fn model(&self) -> String {
+        self.context.board().profile.model.clone()
+    }
+
+    #[zbus(property)]
+    fn modeline(&self) -> String {
+        self.read(|status| status.mode).to_string()
+    }
+
+    #[zbus(property)]
+    fn refresh_rate(&self) -> f64 {
+        self.read(|status| status.mode.refresh_hz())
+    }
+
+    #[zbus(property)]
+    fn measured_refresh_rate(&self) -> f64 {
+        self.read(|status| status.measured_hz.unwrap_or(0.0))
+    }
+
+    #[zbus(property)]
+    fn link(&self) -> &'static str {
+        self.read(|status| status.link.name())
+    }
+
+    #[zbus(property)]
+    fn lock_losses(&self) -> u32 {
+        self.read(|status| status.counters.lock_losses)
+    }
+
+    #[zbus(property)]
+    fn lock_glitches(&self) -> u32 {
+        self.read(|status| status.counters.lock_glitches)
+    }
+
+    #[zbus(property)]
+    fn retrains(&self) -> u32 {
+        self.read(|status| status.counters.retrains)
+    }
+
+    #[zbus(property)]
+    fn recovery_cycles(&self) -> u32 {
+        self.read(|status| status.counters.recovery_cycles)
+    }
+
+    #[zbus(property)]
+    fn missed_limits(&self) -> u32 {
+        self.read(|status| status.counters.missed_limits)
+    }
+
+    #[zbus(property)]
+    fn assumed(&self) -> Vec<String> {
+        let board = self.context.board();
+        let line = |(key, why)| paneld_panels::printable(&format!("{key}: {why}"));
+        board.profile.assumptions().map(line).collect()
+    }
+
+    #[zbus(property)]
+    fn warnings(&self) -> Vec<String> {
+        self.read(|status| status.warnings.values().cloned().collect())
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn version(&self) -> &'static str {
+        env!("CARGO_PKG_VERSION")
+    }
+}

@@ -1,0 +1,64 @@
+//! Care's clocks, and waiting on them through a suspend or a change of the date.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::Duration;
+
+use nix::sys::time::TimeSpec;
+use nix::sys::timerfd::{self, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
+use nix::time::{ClockId, clock_gettime};
+use paneld_care::Now;
+
+use crate::threads;
+
+const FAR_OFF: Duration = Duration::from_secs(300 * 24 * 3600);
+
+pub fn now() -> Now {
+    let read = |clock| clock_gettime(clock).map(Duration::from).unwrap_or_default();
+    Now {
+        boot: read(ClockId::CLOCK_BOOTTIME),
+        awake: read(ClockId::CLOCK_MONOTONIC),
+        wall: read(ClockId::CLOCK_REALTIME),
+    }
+}
+
+pub struct Alarm {
+    deadline: TimerFd,
+    /// Never meant to run out: the kernel cancels it when the clock is set.
+    date_change: TimerFd,
+}
+
+impl Alarm {
+    pub fn new() -> io::Result<Self> {
+        let timer = |clock| TimerFd::new(clock, TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK);
+        let alarm = Self {
+            deadline: timer(timerfd::ClockId::CLOCK_BOOTTIME)?,
+            date_change: timer(timerfd::ClockId::CLOCK_REALTIME)?,
+        };
+        alarm.watch_date();
+        Ok(alarm)
+    }
+
+    fn watch_date(&self) {
+        let flags =
+            TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
+        let _ = self.date_change.set(at(now().wall + FAR_OFF), flags);
+    }
+
+    /// Returns at `deadline` on the boot clock, when the date is set, or when `other` is readable.
+    pub fn wait(&self, deadline: Option<Duration>, other: BorrowedFd<'_>) {
+        let _ = match deadline {
+            Some(deadline) => self.deadline.set(at(deadline), TimerSetTimeFlags::TFD_TIMER_ABSTIME),
+            None => self.deadline.unset(),
+        };
+        if threads::wait(&[self.date_change.as_fd(), self.deadline.as_fd(), other], None)[0] {
+            let _ = self.date_change.wait();
+            self.watch_date();
+        }
+    }
+}
+
+/// A time of zero would switch the timer off.
+fn at(time: Duration) -> Expiration {
+    Expiration::OneShot(TimeSpec::from_duration(time.max(Duration::from_nanos(1))))
+}

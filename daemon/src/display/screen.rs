@@ -1,0 +1,360 @@
+//! The real display back end.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use drm::Device as _;
+use drm::control::{Device as _, framebuffer};
+use drm_modes::Mode;
+use paneld_board::config::{Handover, LeasePlane};
+use paneld_board::devices::{self, Connector};
+use paneld_dbus::Error;
+use paneld_patterns::{Picture, PixelFormat};
+
+use super::kms::{Card, Frame, Pipe, Tripwire, latest_vblank};
+use super::{Lease, Look, Screen, handover, vt};
+use crate::context::{Context, Scanout};
+use crate::hardware::Part;
+use crate::service::fd_store;
+use crate::service::helper::{self, Errand};
+
+/// Polling serves where the alarm cannot: with the CRTC off, or a driver that counts no vblanks.
+const POLL_JUST_STOPPED: Duration = Duration::from_millis(10);
+const JUST_STOPPED: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_millis(100);
+
+pub struct KmsScreen {
+    context: Context,
+    connector: Connector,
+    pipe: Pipe,
+    black: Option<Frame>,
+    /// The last is on screen.
+    pictures: Vec<Frame>,
+    tripwire: Tripwire,
+    running: bool,
+    changed_at: Instant,
+    /// Another program may commit.
+    shared: bool,
+    leased: bool,
+    /// With `handover = "vt"`.
+    switch: Option<vt::Switch>,
+}
+
+fn failed(what: &str) -> impl Fn(io::Error) -> String {
+    move |error| format!("cannot {what}: {error}")
+}
+
+impl KmsScreen {
+    /// Opening a card takes master if nobody has it. The output is left as it is.
+    pub fn open(
+        connector: &Connector,
+        inherited: Option<File>,
+        store_as: &str,
+        context: &Context,
+    ) -> io::Result<Part> {
+        if !devices::framebuffer_consoles(connector).is_empty() {
+            let stopped = helper::stop_console(&context.board());
+            let warning = stopped.err().map(|error| {
+                format!(
+                    "the kernel's console may send a signal while the panel is off ({error}): \
+                     boot with drm_kms_helper.fbdev_emulation=0"
+                )
+            });
+            context.engine.warn("console", warning);
+        }
+        let pipe_on = |file| Pipe::find(Arc::new(Card::new(file)?), &connector.name);
+        let pipe = match inherited.and_then(|file| pipe_on(file).ok()) {
+            Some(pipe) => pipe,
+            None => {
+                let pipe = pipe_on(File::options().read(true).write(true).open(&connector.card)?)?;
+                fd_store::put(store_as, pipe.card.as_fd());
+                pipe
+            }
+        };
+        pipe.card.collect_frames(&[]);
+        let mode = pipe.mode_on_wire()?;
+        let leased = pipe.card.list_lessees().is_ok_and(|lessees| !lessees.is_empty());
+        let owned = pipe.card.is_master() && !leased;
+        let screen = Self {
+            context: context.clone(),
+            connector: connector.clone(),
+            pipe,
+            black: None,
+            pictures: Vec::new(),
+            tripwire: Tripwire::default(),
+            running: mode.is_some(),
+            changed_at: Instant::now(),
+            shared: !owned,
+            leased,
+            switch: (context.board().config.display.handover == Handover::Vt)
+                .then(|| vt::Switch::new(context)),
+        };
+        screen.publish();
+        Ok(Part::Display { screen: Box::new(screen), mode, owned })
+    }
+
+    fn publish(&self) {
+        let scanout = Scanout { card: self.pipe.card.clone(), crtc: self.pipe.crtc.object };
+        self.context.scanout.send_replace(Some(scanout));
+    }
+
+    fn handover(&self) -> Handover {
+        self.context.board().config.display.handover
+    }
+
+    fn new_frame(&self, format: PixelFormat) -> io::Result<Frame> {
+        let mode = self.context.board().mode;
+        Frame::new(&self.pipe.card, (mode.hdisplay.into(), mode.vdisplay.into()), format)
+    }
+
+    /// Runs `commit` with the black frame, which is made if need be and cleared if `clear`.
+    fn with_black(
+        &mut self,
+        clear: bool,
+        commit: impl FnOnce(&Pipe, &Frame) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let black = self.black.take().map_or_else(|| self.new_frame(PixelFormat::Xrgb8888), Ok)?;
+        let black = self.black.insert(black);
+        if clear {
+            black.seal_black()?;
+        }
+        commit(&self.pipe, black)
+    }
+
+    fn drop_pictures(&mut self) {
+        self.pictures.clear();
+        self.pipe.card.collect_frames(self.black.as_ref().map(|black| black.id).as_slice());
+    }
+
+    /// Our own modeset trips the alarm too.
+    fn after_modeset(&mut self) {
+        self.tripwire.has_tripped(&self.pipe.card);
+        self.drop_pictures();
+    }
+
+    fn shown(&self) -> Option<framebuffer::Handle> {
+        self.pipe.card.get_plane(self.pipe.primary.object).ok()?.framebuffer()
+    }
+
+    /// The primary plane has no frame, or one of ours that is not known to be black.
+    fn needs_black(&self) -> bool {
+        let black = self.black.as_ref().map(|black| black.id);
+        let ours = |shown| self.pipe.card.own_frames().contains(&shown);
+        self.shown().is_none_or(|shown| Some(shown) != black && ours(shown))
+    }
+
+    /// Only with its first frame does a UI show whether it keeps the new mode.
+    fn await_first_frame(&self) {
+        let give_up = Instant::now() + self.context.board().config.display.deadline();
+        let ours = self.pipe.card.own_frames();
+        while self.shown().is_some_and(|shown| ours.contains(&shown)) && Instant::now() < give_up {
+            std::thread::sleep(POLL_JUST_STOPPED);
+        }
+    }
+
+    fn has_lessees(&self) -> bool {
+        self.pipe.card.list_lessees().is_ok_and(|lessees| !lessees.is_empty())
+    }
+
+    fn read_mode(&mut self) -> io::Result<Option<Mode>> {
+        if self.pipe.is_rerouted()? {
+            self.pipe = Pipe::find(self.pipe.card.clone(), &self.connector.name)?;
+            self.publish();
+        }
+        // Set first, so that no change can slip in between the reading and the alarm. A change that
+        // is committed but has not reached the wire yet fails here, and is polled for.
+        let watched = self.shared || self.handover() != Handover::Lease;
+        if watched {
+            let _ = self.tripwire.set(&self.pipe.card, self.pipe.crtc.object);
+        }
+        if self.shared && self.tripwire.finds_crtc_stopped() {
+            return Ok(None);
+        }
+        self.pipe.mode_on_wire()
+    }
+}
+
+impl Drop for KmsScreen {
+    fn drop(&mut self) {
+        let is_ours = |scanout: &mut Scanout| Arc::ptr_eq(&scanout.card, &self.pipe.card);
+        self.context.scanout.send_if_modified(|scanout| scanout.take_if(is_ours).is_some());
+    }
+}
+
+impl Screen for KmsScreen {
+    fn ask(&mut self) -> Result<(), String> {
+        let is_free = self.pipe.card.is_master() || self.pipe.card.acquire_master_lock().is_ok();
+        // A unit that is still starting would go for the display a moment later.
+        if is_free && self.handover() != Handover::Unit {
+            return Ok(());
+        }
+        self.switch.as_mut().map_or_else(|| handover::ask(&self.context), vt::Switch::ask)
+    }
+
+    fn try_take(&mut self) -> bool {
+        let card = self.pipe.card.clone();
+        if !card.is_master() && card.acquire_master_lock().is_err() {
+            return false;
+        }
+        let lessees = card.list_lessees().unwrap_or_default();
+        if !lessees.iter().all(|lessee| card.revoke_lease(*lessee).is_ok() || !self.has_lessees()) {
+            return false;
+        }
+        (self.shared, self.leased) = (false, false);
+        self.switch.iter_mut().for_each(vt::Switch::taken);
+        if !lessees.is_empty() {
+            // The lessee will now free its frames, which could take the signal with them.
+            let _ = self.show_black();
+        }
+        true
+    }
+
+    fn holder(&mut self) -> String {
+        let holder = handover::holder(&self.context);
+        self.switch.iter().for_each(|switch| switch.refused_by(&holder));
+        holder
+    }
+
+    fn release(&mut self, new_mode: bool) -> Result<(), String> {
+        let card = self.pipe.card.clone();
+        if card.is_master() && !self.leased && self.needs_black() {
+            self.show_black()?;
+        }
+        if self.handover() == Handover::Lease {
+            return Ok(());
+        }
+        // A compositor that was only switched away would put its old mode back.
+        let ended = match new_mode && self.switch.is_some() {
+            true => handover::manage_unit(&self.context, Errand::EndUi),
+            false => Ok(()),
+        };
+        self.shared = true;
+        if card.is_master() {
+            card.release_master_lock().map_err(failed("drop DRM master"))?;
+        }
+        let switched_back = self.switch.as_mut().map_or(Ok(false), vt::Switch::give_back)?;
+        if switched_back && new_mode && self.context.board().config.display.ui_may_restore_mode() {
+            self.await_first_frame();
+        }
+        handover::manage_unit(&self.context, Errand::StartUi).and(ended)
+    }
+
+    fn lease(&mut self) -> Result<Lease, Error> {
+        let config = self.context.board().config.display.clone();
+        let card = self.pipe.card.clone();
+        if !card.is_master() && card.acquire_master_lock().is_err() {
+            return Err(Error::DisplayHeld(format!(
+                "{} holds the display",
+                handover::holder(&self.context)
+            )));
+        }
+        if self.has_lessees() {
+            return Err(Error::Busy("another program has the lease".into()));
+        }
+        let overlay = self.pipe.others.iter().find(|(_, is_overlay)| *is_overlay);
+        let plane = match (config.lease_plane, overlay) {
+            (LeasePlane::Overlay, Some((overlay, _))) => overlay.object,
+            (LeasePlane::Overlay, None) => {
+                return Err(Error::NotSupported("this CRTC has no overlay plane to lease".into()));
+            }
+            _ => self.pipe.primary.object,
+        };
+        let (connector, crtc) = (self.pipe.connector.object, self.pipe.crtc.object);
+        let objects = [connector.into(), crtc.into(), plane.into()];
+        let (_, fd) = card
+            .create_lease(&objects, nix::libc::O_CLOEXEC as u32)
+            .map_err(|error| Error::Io(format!("cannot create a lease: {error}")))?;
+        (self.shared, self.leased) = (true, true);
+        Ok(Lease { fd, connector: connector.into(), crtc: crtc.into(), plane: plane.into() })
+    }
+
+    fn prepare(&mut self, mode: Mode) -> Result<(), String> {
+        let bits = self.context.board().profile.link.bits;
+        self.with_black(false, |pipe, black| pipe.set_mode(mode, bits, black, true))
+            .map_err(failed(&format!("use the mode {mode}")))
+    }
+
+    fn clear(&mut self) -> Result<(), String> {
+        self.with_black(true, |_, _| Ok(())).map_err(failed("clear a frame"))
+    }
+
+    fn enable(&mut self, mode: Mode) -> Result<(), String> {
+        let bits = self.context.board().profile.link.bits;
+        let result = self.with_black(true, |pipe, black| pipe.set_mode(mode, bits, black, false));
+        self.after_modeset();
+        result.map_err(failed(&format!("set the mode {mode}")))
+    }
+
+    fn disable(&mut self) -> Result<(), String> {
+        let result = self.pipe.stop();
+        self.tripwire.has_tripped(&self.pipe.card);
+        result.map_err(failed("stop the signal"))
+    }
+
+    fn show(&mut self, picture: &dyn Picture, elapsed: Duration) -> Result<(), String> {
+        let mut show = || {
+            let mut frame = match self.pictures.len() {
+                0 | 1 => {
+                    let deep = self.context.board().profile.link.bits > 8
+                        && self.pipe.supports(PixelFormat::Xrgb2101010);
+                    self.new_frame(if deep {
+                        PixelFormat::Xrgb2101010
+                    } else {
+                        PixelFormat::Xrgb8888
+                    })?
+                }
+                _ => self.pictures.remove(0),
+            };
+            picture.draw(&mut frame.canvas()?, elapsed);
+            self.pipe.flip(&frame)?;
+            self.pictures.push(frame);
+            Ok(())
+        };
+        show().map_err(failed("show the picture"))
+    }
+
+    fn show_black(&mut self) -> Result<(), String> {
+        if !self.pipe.card.is_master() || !matches!(self.pipe.mode_on_wire(), Ok(Some(_))) {
+            return Ok(());
+        }
+        let result = self.with_black(true, Pipe::flip);
+        self.drop_pictures();
+        result.map_err(failed("show black"))
+    }
+
+    fn alarm(&self) -> BorrowedFd<'_> {
+        self.pipe.card.as_fd()
+    }
+
+    fn look(&mut self) -> Look {
+        let interrupted = self.tripwire.has_tripped(&self.pipe.card);
+        if self.leased && !interrupted && !self.has_lessees() {
+            (self.shared, self.leased) = (false, false);
+            let _ = self.show_black();
+        }
+        let switching = self.switch.as_mut().is_some_and(vt::Switch::tend);
+        let again_in = match self.shared && !self.tripwire.is_set() || switching {
+            true if !self.running && self.changed_at.elapsed() < JUST_STOPPED => {
+                Some(POLL_JUST_STOPPED)
+            }
+            true => Some(POLL),
+            false => None,
+        };
+        Look { interrupted, again_in }
+    }
+
+    fn mode_on_wire(&mut self) -> Option<Mode> {
+        let mode = self.read_mode().ok().flatten();
+        if std::mem::replace(&mut self.running, mode.is_some()) != self.running {
+            self.changed_at = Instant::now();
+        }
+        mode
+    }
+
+    fn vblank(&mut self) -> Option<(u64, i64)> {
+        latest_vblank(&self.pipe.card, self.pipe.crtc.object).ok()
+    }
+}

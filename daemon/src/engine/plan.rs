@@ -1,0 +1,56 @@
+//! Translates the board and its hardware into the sequencer's terms.
+
+use drm_modes::Mode;
+use paneld_board::Board;
+use paneld_board::config::{OnBlank, OnMissedMaximum};
+use paneld_sequencer::{Found, Input, Instant, LegalMode, Output, Plan, Signal};
+
+use crate::hardware::Part;
+
+pub fn plan(board: &Board, watched: &[Input]) -> Plan {
+    let config = &board.config;
+    Plan {
+        power: board.power.clone(),
+        vdd_rise: board.vdd_rise(),
+        raises_pins: board.raises_option_pin(),
+        watches_htpdn: watched.contains(&Input::Htpdn),
+        watches_lock: watched.contains(&Input::Lockn),
+        glitch: config.link.glitch,
+        htpdn_timeout: config.link.htpdn_timeout,
+        lock_timeout: config.link.lock_timeout,
+        retrains: config.link.retrains,
+        power_cycles: config.link.power_cycles,
+        backoff: config.link.backoff,
+        retries_missed_maximum: config.power.on_missed_maximum == OnMissedMaximum::Retry,
+        off_when_blanked: config.display.on_blank == OnBlank::PowerOff,
+        lights_after_release: board.config.display.ui_may_restore_mode(),
+    }
+}
+
+pub fn signal(board: &Board, mode: Option<Mode>) -> Signal {
+    mode.map_or(Signal::Off, |mode| {
+        LegalMode::new(&board.profile, mode).map_or(Signal::Illegal, Signal::Legal)
+    })
+}
+
+pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found {
+    let mut found = Found {
+        outputs_on: Vec::<Output>::new(),
+        inputs_active: Vec::new(),
+        signal: Signal::Off,
+        owns_display: false,
+        off_since,
+    };
+    for part in parts {
+        match part {
+            Part::Output { output, on, .. } => found.outputs_on.extend(on.then_some(*output)),
+            Part::Input { input, active, .. } => {
+                found.inputs_active.extend(active.then_some(*input))
+            }
+            Part::Display { mode, owned, .. } => {
+                (found.signal, found.owns_display) = (signal(board, *mode), *owned);
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,68 @@
+//! What the engine publishes about the panel.
+
+use std::collections::BTreeMap;
+
+use drm_modes::Mode;
+use paneld_sequencer::{LinkState, State};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Status {
+    pub state: State,
+    pub reason: String,
+    /// The mode on the wire, or else the one that the next power-on sets.
+    pub mode: Mode,
+    pub measured_hz: Option<f64>,
+    pub link: LinkState,
+    /// VDD is up.
+    pub powered: bool,
+    /// The backlight is on.
+    pub lit: bool,
+    /// Every wire is off.
+    pub down: bool,
+    /// The user wants the panel on, whatever holds it off.
+    pub wish: bool,
+    pub ui_has_display: bool,
+    /// A picture of the daemon's own is up, or on its way.
+    pub showing: bool,
+    /// Nothing is under way that a restart would have to begin again.
+    pub at_rest: bool,
+    /// The sequencer is waiting for another program to let go of the display.
+    pub blocked: bool,
+    pub counters: Counters,
+    /// By topic.
+    pub warnings: BTreeMap<String, String>,
+}
+
+/// Since this process started.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub power_ups: u32,
+    pub lock_losses: u32,
+    pub lock_glitches: u32,
+    pub retrains: u32,
+    pub recovery_cycles: u32,
+    pub missed_limits: u32,
+}
+
+impl Status {
+    /// Before the engine has looked at the hardware.
+    pub(super) fn initial(mode: Mode) -> Self {
+        Self {
+            state: State::Starting,
+            reason: "paneld is starting".into(),
+            mode,
+            measured_hz: None,
+            link: LinkState::Unwatched,
+            powered: false,
+            lit: false,
+            down: false,
+            wish: false,
+            ui_has_display: false,
+            showing: false,
+            at_rest: false,
+            blocked: false,
+            counters: Counters::default(),
+            warnings: BTreeMap::new(),
+        }
+    }
+}

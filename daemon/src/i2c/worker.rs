@@ -1,0 +1,232 @@
+//! Runs I2C work on a thread of its own, one call at a time, so that a stuck bus delays only I2C.
+
+use std::any::Any;
+use std::io;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use paneld_dbus::{Error, VcomHistory};
+use paneld_sequencer::Output;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot, watch};
+use tokio::time::{sleep_until, timeout, timeout_at};
+
+use super::device::I2cDev;
+use super::dimming::Dimming;
+use super::port::{Bus, Gate, Port, stuck};
+use super::vcom::Vcom;
+use crate::context::Context;
+use crate::engine::{Command, Engine};
+use crate::threads;
+
+const MOST_CALLS: usize = 16;
+/// These two together stay under the 25 s for which most clients wait.
+const WAIT_FOR_TURN: Duration = Duration::from_secs(5);
+const WAIT_FOR_WORK: Duration = Duration::from_secs(15);
+
+impl Gate for Engine {
+    fn open(&self, pin: Option<Output>) -> Result<Box<dyn Any>, Error> {
+        Ok(Box::new(self.open_bus(pin)?))
+    }
+
+    fn power_up(&self) -> Option<u32> {
+        self.read(|status| status.powered.then_some(status.counters.power_ups))
+    }
+}
+
+/// All that the thread owns.
+pub struct Chips {
+    pub port: Port,
+    pub vcom: Option<Vcom>,
+    pub dimming: Option<Dimming>,
+}
+
+/// What can be told without waiting for the bus.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Summary {
+    pub history: Option<VcomHistory>,
+    pub preview_owner: Option<String>,
+    pub demo: bool,
+    /// A preview ends or a retry is due.
+    wake_at: Option<Instant>,
+    troubles: [Option<String>; 2],
+}
+
+struct Job {
+    work: Box<dyn FnOnce(&mut Chips) -> Answer + Send>,
+    deadline: Instant,
+    _turn: Turn,
+}
+
+/// Sends a job's outcome, which must not arrive before the summary does.
+type Answer = Box<dyn FnOnce()>;
+
+/// The sole right to the bus.
+pub struct Turn(#[expect(dead_code, reason = "held until dropped")] OwnedSemaphorePermit);
+
+#[derive(Clone)]
+pub struct Worker {
+    jobs: mpsc::Sender<Job>,
+    turn: Arc<Semaphore>,
+    calls: Arc<Semaphore>,
+    engine: Engine,
+    pub summary: watch::Receiver<Summary>,
+}
+
+impl Worker {
+    pub fn start(context: &Context) -> io::Result<Self> {
+        let (jobs, queue) = mpsc::channel();
+        let (publish, summary) = watch::channel(Summary::default());
+        let (turn, calls) = (Arc::new(Semaphore::new(1)), Arc::new(Semaphore::new(MOST_CALLS)));
+        let worker = Self { jobs, turn, calls, engine: context.engine.clone(), summary };
+        let profile = &context.board().profile;
+        if profile.vcom.is_some() || profile.local_dimming.is_some() {
+            let context = context.clone();
+            threads::spawn("i2c", move || serve(&context, queue, &publish))?;
+            tokio::spawn(worker.clone().keep_time());
+        }
+        Ok(worker)
+    }
+
+    pub async fn turn(&self) -> Result<Turn, Error> {
+        let full = |_| Error::Busy(format!("{MOST_CALLS} I2C calls are waiting already"));
+        let _place = self.calls.try_acquire().map_err(full)?;
+        match timeout(WAIT_FOR_TURN, self.turn.clone().acquire_owned()).await {
+            Ok(Ok(permit)) => Ok(Turn(permit)),
+            Ok(Err(_closed)) => Err(Error::Busy("paneld is exiting".into())),
+            Err(_) => Err(Error::Busy("earlier calls still have the I2C bus\n  try again".into())),
+        }
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        turn: Turn,
+        work: impl FnOnce(&mut Chips) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (reply, outcome) = oneshot::channel();
+        let work = Box::new(|chips: &mut Chips| -> Answer {
+            let outcome = work(chips);
+            Box::new(|| drop(reply.send(outcome)))
+        });
+        let deadline = Instant::now() + WAIT_FOR_WORK;
+        let _ = self.jobs.send(Job { work, deadline, _turn: turn });
+        timeout_at(deadline.into(), outcome).await.ok().and_then(Result::ok).unwrap_or_else(|| {
+            // The thread cannot lower the pin from inside a transfer.
+            self.engine.send(Command::CloseBus);
+            Err(match self.engine.read(|status| status.lit) {
+                true => stuck(),
+                false => Error::NotPowered("the panel did not come on in time".into()),
+            })
+        })
+    }
+
+    /// Lets the calls that are waiting finish, ends a preview, and takes no more.
+    pub async fn wind_down(&self) {
+        let turn = self.turn.clone().acquire_owned().await;
+        self.turn.close();
+        if let Ok(permit) = turn
+            && self.summary.borrow().preview_owner.is_some()
+        {
+            let revert = |chips: &mut Chips| {
+                chips.vcom.as_mut().map_or(Ok(()), |vcom| vcom.revert(&mut chips.port))
+            };
+            // If this fails, the next process finds the preview's mark.
+            let _ = self.run(Turn(permit), revert).await;
+        }
+    }
+
+    /// Wakes the thread when the panel's power changes or something falls due.
+    async fn keep_time(self) {
+        let (mut status, mut summary) = (self.engine.watch(), self.summary.clone());
+        let mut tended_in = None;
+        loop {
+            let wake_at = summary.borrow_and_update().wake_at;
+            tokio::select! {
+                Ok(()) = summary.changed() => continue,
+                Ok(()) = status.changed() => if self.engine.power_up() == tended_in { continue },
+                () = sleep_until(wake_at.unwrap_or_else(Instant::now).into()), if wake_at.is_some() => {}
+                else => return,
+            }
+            let Ok(permit) = self.turn.clone().acquire_owned().await else { return };
+            tended_in = self.engine.power_up();
+            let _ = self.run(Turn(permit), |_| Ok(())).await;
+        }
+    }
+}
+
+fn serve(context: &Context, jobs: mpsc::Receiver<Job>, summary: &watch::Sender<Summary>) {
+    let mut chips = Chips::new(context);
+    summary.send_replace(chips.summary(None));
+    for job in jobs {
+        chips.port.deadline = job.deadline;
+        if let Some(vcom) = &mut chips.vcom {
+            vcom.settings = context.board().config.vcom.clone();
+        }
+        chips.tend();
+        let answer = (job.work)(&mut chips);
+        let wake_at = chips.tend();
+        chips.port.bus.release();
+
+        let now = chips.summary(wake_at);
+        let before = summary.send_replace(now.clone());
+        if before.troubles != now.troubles {
+            for (topic, trouble) in ["vcom", "local dimming"].into_iter().zip(now.troubles) {
+                context.engine.warn(topic, trouble);
+            }
+        }
+        answer();
+    }
+}
+
+impl Chips {
+    fn new(context: &Context) -> Self {
+        let (board, state) = (context.board(), &context.state);
+        let bus: Box<dyn Bus> = match &context.simulator {
+            Some(simulator) => Box::new(simulator.bus()),
+            None => Box::new(I2cDev::new(context.board.subscribe())),
+        };
+        let vcom = board.profile.vcom.clone().map(|protocol| {
+            let (model, settings) = (&board.profile.model, board.config.vcom.clone());
+            Vcom::new(protocol, model, settings, state.clone(), context.session.clone())
+        });
+        Self {
+            port: Port { gate: Box::new(context.engine.clone()), bus, deadline: Instant::now() },
+            vcom,
+            dimming: board
+                .profile
+                .local_dimming
+                .clone()
+                .map(|demo| Dimming::new(demo, state.clone())),
+        }
+    }
+
+    fn tend(&mut self) -> Option<Instant> {
+        let vcom = self.vcom.as_mut().and_then(|vcom| vcom.tend(&mut self.port, Instant::now()));
+        let demo = self.dimming.as_mut().and_then(|demo| demo.tend(&mut self.port, Instant::now()));
+        vcom.into_iter().chain(demo).min()
+    }
+
+    fn summary(&self, wake_at: Option<Instant>) -> Summary {
+        let (vcom, dimming) = (self.vcom.as_ref(), self.dimming.as_ref());
+        let describe = |what: &str, error: Option<&Error>| {
+            error.map(|error| {
+                format!("{what}: {}", zbus::DBusError::description(error).unwrap_or_default())
+            })
+        };
+        Summary {
+            history: vcom.map(Vcom::history),
+            preview_owner: vcom.and_then(Vcom::owner).map(str::to_owned),
+            demo: dimming.is_some_and(|dimming| dimming.demo),
+            wake_at,
+            troubles: [
+                describe(
+                    "VCOM may not be at its stored value",
+                    vcom.and_then(|v| v.trouble.as_ref()),
+                ),
+                describe(
+                    "the dimming demo is not running",
+                    dimming.and_then(|d| d.trouble.as_ref()),
+                ),
+            ],
+        }
+    }
+}

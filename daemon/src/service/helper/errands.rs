@@ -1,0 +1,82 @@
+//! What root does for the daemon.
+
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::process::Command;
+
+use paneld_board::config::Display;
+use paneld_board::devices;
+
+use super::{Answer, CONSOLE_STOPPED, Errand, HELPER_FOLDER};
+use crate::care::evidence::crc;
+use crate::service::logind;
+
+pub(super) fn perform(display: &Display, errand: Errand) -> Result<Answer, String> {
+    let done = |()| Answer::default();
+    match errand {
+        Errand::StartUi => {
+            // Each handover is a start, and must not use up the unit's start limit.
+            let _ = manage_ui(display, &["reset-failed"]);
+            // The UI is ordered after paneld, so waiting for it could never end.
+            manage_ui(display, &["--no-block", "start"]).map(done)
+        }
+        Errand::StopUi => manage_ui(display, &["--no-block", "stop"]).map(done),
+        Errand::EndUi => manage_ui(display, &["stop"]).map(done),
+        Errand::NameHolder => {
+            let found =
+                devices::find_connector(display.connector.as_deref(), &devices::connectors());
+            let holder = found.ok().and_then(|connector| devices::master_holder(&connector.card));
+            Ok(Answer {
+                text: holder.map(|holder| holder.to_string()).unwrap_or_default(),
+                fd: None,
+            })
+        }
+        Errand::StopConsole => stop_console().map(done).map_err(|error| error.to_string()),
+        Errand::FindCrc => {
+            let found =
+                devices::find_connector(display.connector.as_deref(), &devices::connectors());
+            let fd = crc::find(&found.map_err(|_| "the connector is not there")?);
+            let fd = fd.map_err(|error| format!("debugfs offers none ({error})"))?;
+            Ok(Answer { text: String::new(), fd: Some(fd) })
+        }
+        Errand::Inhibit => {
+            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+            let inhibit = async { logind::inhibit(&zbus::Connection::system().await?).await };
+            let fd = runtime.map_err(|error| error.to_string())?.block_on(inhibit);
+            Ok(Answer { text: String::new(), fd: Some(fd.map_err(|error| error.to_string())?) })
+        }
+    }
+}
+
+fn manage_ui(display: &Display, arguments: &[&str]) -> Result<(), String> {
+    let unit = display.unit.as_deref().ok_or("the config names no display.unit")?;
+    let mut command = Command::new("systemctl");
+    command.args(arguments).args(["--", unit]).env_remove("NOTIFY_SOCKET");
+    let output = command.output().map_err(|error| format!("cannot run systemctl: {error}"))?;
+    match output.status.success() {
+        true => Ok(()),
+        false => Err(String::from_utf8_lossy(&output.stderr).trim().to_owned()),
+    }
+}
+
+/// fbdev emulation sets a mode whenever it likes, even against a master. This ends that for the boot.
+fn stop_console() -> io::Result<()> {
+    for console in fs::read_dir("/sys/class/vtconsole").into_iter().flatten().flatten() {
+        let name = fs::read_to_string(console.path().join("name")).unwrap_or_default();
+        if name.contains("frame buffer") {
+            fs::write(console.path().join("bind"), "0")?;
+        }
+    }
+    // Later kernels have the parameter in another module.
+    let switched = ["drm_kms_helper", "drm_client_lib"]
+        .map(|module| fs::write(format!("/sys/module/{module}/parameters/fbdev_emulation"), "0"));
+    if !switched.iter().any(Result::is_ok) {
+        return Err(io::Error::new(
+            ErrorKind::Unsupported,
+            "fbdev_emulation cannot be switched off",
+        ));
+    }
+    fs::create_dir_all(HELPER_FOLDER)?;
+    fs::write(Path::new(HELPER_FOLDER).join(CONSOLE_STOPPED), "")
+}

@@ -1,0 +1,12 @@
+//! The real program with its simulator, on a private bus.
+
+mod brightness;
+mod care;
+mod i2c;
+mod introspection;
+mod lifecycle;
+mod link;
+mod patterns;
+mod power;
+mod sharing;
+mod simulation;

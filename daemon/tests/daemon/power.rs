@@ -1,0 +1,158 @@
+use futures_lite::StreamExt;
+use paneld_dbus::{Error, PanelProxy};
+use paneld_panels::Catalog;
+
+use crate::simulation::{P500, Simulation, T320, eventually, together};
+
+#[tokio::test]
+async fn every_panel_powers_on_and_off_within_its_datasheet() {
+    let cycle = async |model: String| {
+        let simulation = Simulation::lit(&model, "").await;
+        assert_eq!(simulation.panel.model().await.unwrap(), model);
+        simulation.panel.power_off().await.unwrap();
+        assert_eq!(simulation.panel.state().await.unwrap(), "off");
+        simulation.panel.power_on().await.unwrap();
+        let on = "+vdd +signal +backlight";
+        assert_eq!(simulation.edges(0).await, format!("{on} -backlight -signal -vdd {on}"));
+        let intervals: Vec<_> =
+            simulation.trace().await.into_iter().flat_map(|e| e.intervals).collect();
+        assert!(intervals.iter().any(|interval| interval.name == "off_time"));
+        assert!(intervals.iter().all(|interval| interval.measured_us >= interval.min_us));
+        simulation.assert_unharmed().await;
+    };
+    together(Catalog::shipped().models().into_iter().map(cycle)).await;
+}
+
+#[tokio::test]
+async fn the_option_pin_is_driven_only_for_the_format_that_needs_it() {
+    for (format, expected) in [
+        ("vesa", "+vdd +pins +signal +backlight -backlight -signal -pins -vdd"),
+        ("jeida", "+vdd +signal +backlight -backlight -signal -vdd"),
+    ] {
+        let config = format!("gpio.lvds_format = \"SEL\"\nlink.lvds_format = \"{format}\"");
+        let simulation = Simulation::lit(T320, &config).await;
+        simulation.panel.power_off().await.unwrap();
+        assert_eq!(simulation.edges(0).await, expected);
+        simulation.assert_unharmed().await;
+    }
+}
+
+#[tokio::test]
+async fn a_rate_changes_in_the_dark_and_a_wrong_one_changes_nothing() {
+    let simulation = Simulation::lit(P500, "").await;
+    let panel = &simulation.panel;
+    let typical = panel.modeline().await.unwrap();
+    assert!(matches!(panel.set_refresh_rate("24").await, Err(Error::OutOfRange(_))));
+    for nonsense in ["", "fast", "60/0", &"6".repeat(100_000)] {
+        assert!(matches!(panel.set_refresh_rate(nonsense).await, Err(Error::InvalidArgument(_))));
+    }
+    panel.set_refresh_rate("default").await.unwrap();
+    assert_eq!(simulation.edges(3).await, "");
+
+    panel.set_content_rate("25").await.unwrap();
+    assert_eq!(simulation.edges(3).await, "-backlight -signal +signal +backlight");
+    assert!((panel.refresh_rate().await.unwrap() - 50.0).abs() < 0.001);
+
+    panel.power_off().await.unwrap();
+    panel.set_refresh_rate("default").await.unwrap();
+    assert_eq!(
+        (panel.state().await.unwrap(), panel.modeline().await.unwrap()),
+        ("off".into(), typical)
+    );
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_mode_that_the_driver_refuses_leaves_the_picture_alone() {
+    let simulation = Simulation::lit(T320, "").await;
+    simulation.faults.fail_next("prepare", 1).await.unwrap();
+    assert!(matches!(simulation.panel.set_refresh_rate("50").await, Err(Error::ModeRefused(_))));
+    assert_eq!(simulation.panel.refresh_rate().await.unwrap(), 60.0);
+    assert_eq!(simulation.edges(3).await, "");
+}
+
+#[tokio::test]
+async fn a_power_off_in_mid_start_supersedes_the_power_on() {
+    let simulation = Simulation::start("T460HVN05.0", "power.on_at_start = false").await;
+    simulation.faults.set_modeset_delay(300).await.unwrap();
+    let off = async {
+        eventually("VDD", async || !simulation.edges(0).await.is_empty()).await;
+        simulation.panel.power_off().await
+    };
+    let (on, off) = tokio::join!(simulation.panel.power_on(), off);
+    assert!(matches!((on, off), (Err(Error::Superseded(_)), Ok(()))));
+    assert!(!simulation.edges(0).await.contains("backlight"));
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_slow_modeset_is_reported_or_retried_as_the_config_says() {
+    for (policy, state) in [("report", "on"), ("retry", "fault")] {
+        let config = format!(
+            "link.power_cycles = 1\n[power]\non_at_start = false\non_missed_maximum = \"{policy}\""
+        );
+        let simulation = Simulation::start(T320, &config).await;
+        simulation.faults.set_modeset_delay(80).await.unwrap();
+        assert_eq!(simulation.panel.power_on().await.is_ok(), state == "on");
+        assert_eq!(simulation.panel.state().await.unwrap(), state);
+        let missed = simulation.trace().await.into_iter().flat_map(|edge| edge.intervals);
+        let missed: Vec<_> = missed.filter(|i| !i.within_limits).map(|i| i.name).collect();
+        assert_eq!(missed, vec!["vdd_to_signal"; if state == "on" { 1 } else { 2 }]);
+        assert_eq!(simulation.panel.missed_limits().await.unwrap() as usize, missed.len());
+        simulation.assert_unharmed().await;
+    }
+}
+
+#[tokio::test]
+async fn one_failure_of_any_output_is_recovered_from() {
+    let survive = async |target: &'static str| {
+        let simulation =
+            Simulation::start(T320, "power.on_at_start = false\nlink.backoff = \"0s\"").await;
+        simulation.faults.fail_next(target, 1).await.unwrap();
+        simulation.panel.power_on().await.unwrap();
+        simulation.faults.fail_next(target, 1).await.unwrap();
+        simulation.panel.power_off().await.unwrap();
+        assert!(simulation.log().contains("Input/output error"), "{target}");
+        simulation.assert_unharmed().await;
+    };
+    let targets = ["vdd", "backlight", "prepare", "signal-on", "signal-off"];
+    together(targets.map(survive)).await;
+}
+
+#[tokio::test]
+async fn vdd_stays_up_under_a_signal_that_will_not_stop() {
+    let simulation = Simulation::lit(T320, "").await;
+    simulation.faults.fail_next("signal-off", u32::MAX).await.unwrap();
+    assert!(matches!(simulation.panel.power_off().await, Err(Error::Fault(_))));
+    assert_eq!(simulation.edges(3).await, "-backlight");
+    simulation.faults.fail_next("signal-off", 0).await.unwrap();
+    simulation.reaches("off").await;
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn changes_are_signalled_before_the_reply() {
+    let simulation = Simulation::lit(T320, "").await;
+    let cached = PanelProxy::new(&simulation.bus).await.unwrap();
+    let mut edges = cached.receive_traced().await.unwrap();
+    let mut states = cached.receive_state_changed().await;
+    assert_eq!(cached.state().await.unwrap(), "on");
+    cached.power_off().await.unwrap();
+    while states.next().await.unwrap().get().await.unwrap() != "off" {}
+    for wire in ["backlight", "signal", "vdd"] {
+        assert_eq!(edges.next().await.unwrap().args().unwrap().edge.wire, wire);
+    }
+}
+
+#[tokio::test]
+async fn callers_beyond_the_limit_are_turned_away() {
+    let simulation = Simulation::start(T320, "power.on_at_start = false").await;
+    simulation.faults.set_modeset_delay(2000).await.unwrap();
+    let call = |panel: PanelProxy<'static>| async move { panel.power_on().await };
+    let outcomes = together(vec![simulation.panel.clone(); 100].into_iter().map(call)).await;
+    assert_eq!(outcomes.iter().filter(|outcome| outcome.is_ok()).count(), 64);
+    assert_eq!(
+        outcomes.iter().filter(|outcome| matches!(outcome, Err(Error::Busy(_)))).count(),
+        36
+    );
+}
