@@ -1,0 +1,73 @@
+//! `panelctl brightness`
+
+use std::time::Duration;
+
+use paneld_dbus::BacklightProxy;
+
+use crate::properties::{BACKLIGHT, Properties};
+use crate::{Context, Outcome};
+
+/// Show or set the brightness, from 0 to 100
+///
+/// The scale is perceptual, and 0 is the dimmest setting, not off.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  panelctl brightness 60
+  panelctl brightness -10
+  panelctl brightness 100 --fade 2s")]
+pub struct Args {
+    /// The new brightness, or with + or - a change
+    #[arg(value_name = "PERCENT", allow_hyphen_values = true, value_parser = level)]
+    level: Option<Level>,
+    /// Fade over this time, such as 500ms [default: as configured]
+    #[arg(long, value_name = "TIME", requires = "level", value_parser = humantime::parse_duration)]
+    fade: Option<Duration>,
+}
+
+#[derive(Clone, Copy)]
+enum Level {
+    To(u32),
+    By(i32),
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    let number = text.trim().trim_end_matches('%').trim_end();
+    match number.parse() {
+        Ok(change @ -100..=100) if number.starts_with(['+', '-']) => Ok(Level::By(change)),
+        Ok(percent @ 0..=100) => Ok(Level::To(percent.unsigned_abs())),
+        _ => Err("write a whole number from 0 to 100, or a change such as +10 or -10"),
+    }
+}
+
+impl Args {
+    pub async fn run(self, context: &Context) -> Outcome {
+        let bus = context.connect().await?;
+        if let Some(level) = self.level {
+            let proxy = BacklightProxy::new(&bus).await?;
+            let percent = match level {
+                Level::To(percent) => percent,
+                Level::By(change) => {
+                    proxy.brightness().await?.saturating_add_signed(change).min(100)
+                }
+            };
+            match self.fade.map(|fade| fade.as_millis().try_into().unwrap_or(u32::MAX)) {
+                Some(milliseconds) => proxy.fade_brightness(percent, milliseconds).await?,
+                None => proxy.set_brightness(percent).await?,
+            }
+        }
+        let backlight = Properties::read(&bus, BACKLIGHT).await?;
+        context.result(&backlight, || describe(&backlight) + "\n")
+    }
+}
+
+pub fn describe(backlight: &Properties) -> String {
+    let (brightness, ceiling) = (backlight.number("brightness"), backlight.number("ceiling"));
+    if !backlight.flag("dimmable") {
+        "not dimmable".into()
+    } else if ceiling < brightness {
+        format!("{brightness} %, held to {ceiling} % by heat")
+    } else {
+        format!("{brightness} %")
+    }
+}

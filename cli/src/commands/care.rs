@@ -1,0 +1,187 @@
+//! `panelctl care`
+
+use std::ffi::OsString;
+use std::time::{Duration, SystemTime};
+
+use humantime::{format_duration, parse_duration};
+use paneld_dbus::CareProxy;
+use serde_json::Value;
+
+use crate::output::{fields, note};
+use crate::properties::{CARE, Properties};
+use crate::{Context, Failure, Outcome};
+
+/// Show what is done against image sticking and heat, and the panel's record
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  panelctl care
+  panelctl care refresh
+  panelctl care inhibit --why 'a talk' --for 45min
+  panelctl care inhibit --why 'a film' -- mpv film.mkv")]
+pub struct Args {
+    #[command(subcommand)]
+    action: Option<Action>,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Show the moving picture now, and wait for its end
+    Refresh,
+    /// Defer care while a command runs, or else for a time or until interrupted
+    Inhibit(Inhibit),
+    /// Say that the user is active, which ends a refresh early
+    Activity,
+    /// End the scheduled rest that is going on
+    SkipRest,
+    /// Run in a new panel with the moving picture, for an hour of powered time
+    Ageing {
+        /// Abandon the run
+        #[arg(long)]
+        stop: bool,
+    },
+}
+
+#[derive(clap::Args)]
+struct Inhibit {
+    /// The reason, for the list of inhibits
+    #[arg(long)]
+    why: String,
+    /// The name in that list
+    #[arg(long, default_value = "panelctl")]
+    who: String,
+    /// At most this long, such as 45min [default: the config's inhibit_limit]
+    #[arg(long = "for", value_name = "TIME", value_parser = parse_duration)]
+    length: Option<Duration>,
+    /// The command to run, with its arguments
+    #[arg(last = true)]
+    command: Vec<OsString>,
+}
+
+impl Args {
+    pub async fn run(self, context: &Context) -> Outcome {
+        let bus = context.connect().await?;
+        let Some(action) = self.action else {
+            let care = Properties::read(&bus, CARE).await?;
+            return context.result(&care, || describe(&care));
+        };
+        let proxy = CareProxy::new(&bus).await?;
+        match action {
+            Action::Refresh => proxy.refresh_now().await?,
+            Action::Inhibit(inhibit) => return inhibit.hold(&proxy).await,
+            Action::Activity => proxy.report_activity().await?,
+            Action::SkipRest => proxy.skip_rest().await?,
+            Action::Ageing { stop: false } => proxy.start_ageing().await?,
+            Action::Ageing { stop: true } => proxy.stop_ageing().await?,
+        }
+        let care = Properties::read(&bus, CARE).await?;
+        context.result(&care, || phase(&care) + "\n")
+    }
+}
+
+impl Inhibit {
+    async fn hold(self, proxy: &CareProxy<'_>) -> Outcome {
+        let seconds = self.length.map_or(0, |length| length.as_secs_f64().ceil().max(1.0) as u32);
+        proxy.inhibit(&self.who, &self.why, seconds).await?;
+        let Some((program, arguments)) = self.command.split_first() else {
+            note("care is deferred while this runs");
+            return until_released(proxy).await;
+        };
+        let mut command = std::process::Command::new(program);
+        command.args(arguments);
+        let name = program.display();
+        match tokio::task::spawn_blocking(move || command.status()).await {
+            Ok(Ok(status)) if status.success() => Ok(()),
+            Ok(Ok(status)) => Err(Failure::new(format!("{name} failed ({status})"))),
+            Ok(Err(error)) => Err(Failure::new(format!("cannot run {name}: {error}"))),
+            Err(error) => Err(Failure::new(format!("cannot wait for {name}: {error}"))),
+        }
+    }
+}
+
+/// The daemon ends an inhibit when its time is up, and forgets it in a restart.
+async fn until_released(proxy: &CareProxy<'_>) -> Outcome {
+    let bus = proxy.inner().connection();
+    let own_name = bus.unique_name().map(ToString::to_string).unwrap_or_default();
+    while rows(&Properties::read(bus, CARE).await?, "inhibitors").any(|held| held[2] == *own_name) {
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
+    Ok(())
+}
+
+/// The members of each struct in an array.
+fn rows<'a>(care: &'a Properties, key: &str) -> impl Iterator<Item = &'a Value> {
+    care.0.get(key).and_then(Value::as_array).into_iter().flatten()
+}
+
+fn span(seconds: f64) -> String {
+    let rounded =
+        if seconds < 10.0 { (seconds * 1000.0).round() } else { seconds.round() * 1000.0 };
+    format_duration(Duration::from_millis(rounded as u64)).to_string()
+}
+
+/// The time until a date in seconds since 1970.
+fn until(date: f64) -> String {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+    span((date - now).round())
+}
+
+fn phase(care: &Properties) -> String {
+    match &*care.text("phase") {
+        "idle" => "idle while the panel is off".into(),
+        "warning" => "a refresh is due".into(),
+        "resting" => {
+            format!(
+                "resting ({}) for {}",
+                care.text("rest_reason"),
+                until(care.number("rest_ends"))
+            )
+        }
+        "ageing" => format!("ageing for another {}", span(care.number("ageing_left_seconds"))),
+        other => other.into(),
+    }
+}
+
+fn describe(care: &Properties) -> String {
+    let time = |key: &str| span(care.number(&format!("{key}_seconds")));
+    let hours = |key| format!("{:.1} h", care.number(key) / 3600.0);
+    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    let (limit, grace, refresh) = (time("static_limit"), time("grace"), time("refresh"));
+    let mut lines = vec![
+        ("care", phase(care)),
+        ("rule", format!("{refresh} of motion after {limit} still and {grace} of grace")),
+        ("evidence", format!("{}: {}", care.text("evidence"), care.text("evidence_limits"))),
+        ("still for", time("still")),
+        ("owed", time("owed")),
+    ];
+    lines.extend(
+        rows(care, "logos")
+            .map(|area| ("logo", format!("{}×{} at {}, {}", area[2], area[3], area[0], area[1]))),
+    );
+    lines.extend(rows(care, "inhibitors").map(|held| {
+        let left = until(held[3].as_f64().unwrap_or_default());
+        ("inhibit", format!("{}: {} (at most {left} more)", text(&held[0]), text(&held[1])))
+    }));
+    let offset = care.list("pixel_offset").join(", ");
+    lines.push(("drift", format!("offset {offset}; colour phase {}°", care.text("colour_phase"))));
+    lines.push(("use", format!("{} since a rest, {} today", time("on"), time("today"))));
+    if care.number("next_rest") > 0.0 {
+        lines.push(("next rest", format!("in {}", until(care.number("next_rest")))));
+    }
+    if !care.flag("clock_set") {
+        lines.push(("clock", "not set, so rest windows do not apply".into()));
+    }
+    let degrees: String = care.list("temperatures").iter().map(|c| format!(", {c} °C")).collect();
+    lines.extend([
+        ("heat", care.text("heat") + &degrees),
+        ("powered", hours("powered_seconds")),
+        ("lit", hours("lit_seconds")),
+        ("cycles", care.text("cycle_count")),
+        ("lock losses", care.text("lock_loss_count")),
+        ("longest still", time("longest_still")),
+        ("refreshes", care.text("refresh_count")),
+        ("overruns", care.text("overrun_count")),
+        ("aged", if care.flag("aged") { "yes" } else { "no" }.into()),
+    ]);
+    fields(lines)
+}

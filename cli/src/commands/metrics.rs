@@ -1,0 +1,95 @@
+//! `panelctl metrics`
+
+use serde_json::json;
+
+use crate::properties::{CARE, PANEL, Properties};
+use crate::{Context, Outcome};
+
+/// Print the panel's state and record in Prometheus text format
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example, for node_exporter's textfile collector:
+  cd /var/lib/prometheus/node-exporter
+  panelctl metrics > paneld.new && mv paneld.new paneld.prom")]
+pub struct Args {}
+
+/// Each metric's name, its property of Care1, and its help.
+const FIGURES: [(&str, &str, &str); 12] = [
+    ("powered_seconds_total", "powered_seconds", "Time with VDD up."),
+    ("lit_seconds_total", "lit_seconds", "Time with the backlight on."),
+    ("power_cycles_total", "cycle_count", "Times that VDD was raised."),
+    ("lock_losses_total", "lock_loss_count", "Times that the link lost its lock."),
+    ("refreshes_total", "refresh_count", "Refreshes that ran to their end."),
+    ("overruns_total", "overrun_count", "Still spells longer than the limit and the grace time."),
+    ("longest_still_seconds", "longest_still_seconds", "The longest that a picture has stood."),
+    ("still_seconds", "still_seconds", "How long the present picture has stood."),
+    ("static_limit_seconds", "static_limit_seconds", "How long a picture may stand."),
+    ("refresh_owed_seconds", "owed_seconds", "Moving picture that is owed."),
+    ("continuous_on_seconds", "on_seconds", "Use since the last full rest."),
+    ("powered_today_seconds", "today_seconds", "Powered time in the budget's day."),
+];
+
+const STATES: &[&str] = &["off", "starting", "on", "stopping", "recovering", "fault"];
+const PHASES: &[&str] = &["idle", "watching", "warning", "refreshing", "resting", "ageing"];
+const EVIDENCE: &[&str] = &["pending", "pixels", "crc", "flips", "hints", "timer", "none"];
+const HEAT: &[&str] = &["unwatched", "normal", "cold", "dimmed", "off", "sensor-failed"];
+
+impl Args {
+    pub async fn run(self, context: &Context) -> Outcome {
+        let bus = context.connect().await?;
+        let (panel, care) =
+            (Properties::read(&bus, PANEL).await?, Properties::read(&bus, CARE).await?);
+        context.result(&json!({ "panel": panel, "care": care }), || exposition(&panel, &care))
+    }
+}
+
+fn exposition(panel: &Properties, care: &Properties) -> String {
+    let single = |name, help, value: f64| family(name, help, [(String::new(), value)]);
+    let count = |source: &Properties, key| source.list(key).len() as f64;
+    let mut text = family("info", "The panel.", [(label("model", &panel.text("model")), 1.0)]);
+    text += &one_of("state", "The panel's power state.", STATES, &panel.text("state"));
+    text += &single("warnings", "Entries in the Warnings property.", count(panel, "warnings"));
+    text.extend(FIGURES.map(|(name, key, help)| single(name, help, care.number(key))));
+    text += &one_of("care_phase", "What care is doing.", PHASES, &care.text("phase"));
+    text += &one_of("evidence", "How a still picture is told.", EVIDENCE, &care.text("evidence"));
+    text += &single("logos", "Bright still areas in a moving picture.", count(care, "logos"));
+    text += &single("inhibitors", "Inhibits that are held.", count(care, "inhibitors"));
+    text += &one_of("heat", "What the temperature calls for.", HEAT, &care.text("heat"));
+    if let Some(celsius) = care.list("temperatures").first().and_then(|text| text.parse().ok()) {
+        text += &single("temperature_celsius", "The sensor's last reading.", celsius);
+    }
+    text
+}
+
+fn one_of(name: &str, help: &str, choices: &[&str], present: &str) -> String {
+    let key = name.rsplit('_').next().unwrap_or(name);
+    family(
+        name,
+        help,
+        choices.iter().map(|choice| (label(key, choice), (*choice == present).into())),
+    )
+}
+
+fn family(name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) -> String {
+    let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+    let mut text = format!("# HELP paneld_{name} {help}\n# TYPE paneld_{name} {kind}\n");
+    text.extend(
+        samples.into_iter().map(|(labels, value)| format!("paneld_{name}{labels} {value}\n")),
+    );
+    text
+}
+
+/// The format has no escape for a control character other than the line feed.
+fn label(key: &str, value: &str) -> String {
+    let escaped = value.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
+    format!("{{{key}=\"{}\"}}", escaped.replace(char::is_control, "\u{fffd}"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_models_name_cannot_break_out_of_its_label() {
+        let label = super::label("model", "a\"} 1\nb\\\t");
+        assert_eq!(label, "{model=\"a\\\"} 1\\nb\\\\\u{fffd}\"}");
+    }
+}

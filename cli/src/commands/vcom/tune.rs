@@ -1,0 +1,100 @@
+//! `panelctl vcom tune`
+
+use std::time::Duration;
+
+use paneld_dbus::VcomProxy;
+use serde_json::json;
+use tokio::signal::unix::{SignalKind, signal};
+use zbus::Connection;
+
+use super::screen::{Choice, Screen};
+use super::session::Session;
+use super::terminal::Terminal;
+use crate::interrupt::Interrupts;
+use crate::{Context, Failure, Outcome};
+
+/// A screen that someone walked away from must not keep a flicker pattern up.
+const MOST_IDLE: Duration = Duration::from_secs(300);
+
+/// Trim the flicker by eye, with the arrow keys
+///
+/// It shows the flicker pattern on the panel. Enter stores the value, after asking. Any other way
+/// out, or five minutes without a key, goes back to the stored value.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The pattern to begin with [default: the profile's]
+    #[arg(long, value_name = "NAME")]
+    pattern: Option<String>,
+    /// Allow a store even if the budget of stores is spent
+    #[arg(long)]
+    force: bool,
+}
+
+impl Args {
+    pub async fn run(self, context: &Context, bus: &Connection) -> Outcome {
+        let history = VcomProxy::new(bus).await?.get_history().await?;
+        if !Terminal::is_present() {
+            let remedy = "in a script, use `panelctl vcom set` or `panelctl vcom auto`";
+            return Err(Failure::new(format!("tune needs a terminal\n  {remedy}")));
+        }
+        let mut interrupts = Interrupts::catch()?;
+        let mut session = Session::begin(bus, self.pattern).await?;
+        let mut screen = Screen {
+            value: session.stored,
+            stored: session.stored,
+            most: session.most,
+            pattern: session.pattern.clone(),
+            stores_used: history.count,
+            budget: history.budget,
+            confirming: false,
+        };
+        let choice = interrupts.unless(interact(&mut session, &mut screen)).await;
+        if let Some(Ok(Choice::Store)) = choice {
+            let committed = session.finish_by_storing(context, self.force).await?;
+            return context.result(&committed, || committed.text());
+        }
+        session.abandon().await;
+        choice.unwrap_or_else(|| Err(Failure::new("interrupted; nothing was stored")))?;
+        let Screen { value, stored, .. } = screen;
+        context.result(&json!({ "value": stored, "stored": false }), || match value == stored {
+            true => format!("VCOM stays at {stored}\n"),
+            false => format!("VCOM is back at {stored}; the last value tried was {value}\n"),
+        })
+    }
+}
+
+async fn interact(session: &mut Session<'_>, screen: &mut Screen) -> Result<Choice, Failure> {
+    let mut resized = signal(SignalKind::window_change())
+        .map_err(|error| Failure::new(format!("cannot follow the terminal's size: {error}")))?;
+    let mut terminal = Terminal::take()?;
+    let mut choice = None;
+    loop {
+        terminal.draw(&screen.lines(terminal.size()));
+        if screen.value != session.value() {
+            session.preview(screen.value).await?;
+        }
+        if screen.pattern != session.pattern {
+            session.pattern.clone_from(&screen.pattern);
+            session.show().await?;
+        }
+        if choice == Some(Choice::Store) {
+            return Ok(Choice::Store);
+        }
+        let input = async {
+            tokio::select! {
+                keys = terminal.keys.recv() => keys,
+                _ = resized.recv() => Some(Vec::new()),
+                () = tokio::time::sleep(MOST_IDLE) => None,
+            }
+        };
+        let Some(mut keys) = session.holding(input).await? else { return Ok(Choice::Leave) };
+        // A held key repeats faster than the chip takes values, so all that waited count as one.
+        while let Ok(more) = terminal.keys.try_recv() {
+            keys.extend(more);
+        }
+        choice = keys.into_iter().find_map(|key| screen.press(key));
+        if choice == Some(Choice::Leave) {
+            return Ok(Choice::Leave);
+        }
+    }
+}

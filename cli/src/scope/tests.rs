@@ -1,0 +1,109 @@
+use paneld_dbus::{Edge, Measured};
+
+use super::*;
+
+fn edge(ms: u64, wire: &str, active: bool, intervals: &[Measured]) -> Edge {
+    Edge { time_us: ms * 1000, wire: wire.into(), active, intervals: intervals.to_vec() }
+}
+
+fn interval(name: &str, measured_ms: i64, min_ms: i64, max_ms: Option<i64>) -> Measured {
+    Measured {
+        name: name.into(),
+        measured_us: measured_ms * 1000,
+        min_us: min_ms * 1000,
+        max_us: max_ms.map_or(-1, |ms| ms * 1000),
+        within_limits: (min_ms..=max_ms.unwrap_or(i64::MAX)).contains(&measured_ms),
+        assumed: name == "off_time",
+    }
+}
+
+/// The end of one sequence, then a power-on whose signal is late.
+fn trace() -> Vec<Edge> {
+    vec![
+        edge(100, "write_protect", false, &[]),
+        edge(200, "vdd", false, &[]),
+        edge(1200, "vdd", true, &[interval("off_time", 1000, 500, None)]),
+        edge(1290, "signal", true, &[interval("vdd_to_signal", 60, 10, Some(50))]),
+        edge(1300, "lockn", true, &[]),
+        edge(1800, "backlight", true, &[interval("signal_to_backlight", 500, 450, None)]),
+    ]
+}
+
+#[test]
+fn the_terminal_shows_the_last_sequence_with_each_verdict() {
+    let expected = "\
+P1, not to scale
+
+                -1.000 s  30.0 ms   100.0 ms
+                     0.0 ms    90.0 ms   600.0 ms
+                     ┌────────────────────────
+VDD         ─────────┘
+                               ┌──────────────
+signal      ───────────────────┘
+            ────────────────────────┐
+LOCKN                               └─────────
+                                         ┌────
+backlight   ─────────────────────────────┘
+                ├─1──┤    ├─2!─┤    ├─3──┤
+
+#  INTERVAL                 MEASURED  LIMIT               RESULT
+1  off_time              1000.000 ms  ≥ 500 ms (assumed)  pass
+2  vdd_to_signal           60.000 ms  10–50 ms            FAIL
+3  signal_to_backlight    500.000 ms  ≥ 450 ms            pass
+
+1 of 3 intervals OUTSIDE their limits
+";
+    assert_eq!(terminal(&Capture::new("P1", &trace(), false), 80), expected);
+}
+
+#[test]
+fn a_long_trace_wraps_to_the_terminal_and_loses_no_edge() {
+    let trace: Vec<_> = (0..256).map(|n| edge(n * 77_777, "backlight", n % 2 == 0, &[])).collect();
+    let text = terminal(&Capture::new("P1", &trace, true), 60);
+    assert!(text.lines().all(|line| line.chars().count() <= 60), "{text}");
+    assert_eq!(text.matches(['┌', '┐']).count(), 256);
+}
+
+#[test]
+fn the_vcd_has_pin_levels_in_real_time() {
+    let expected = "$comment P1__end $end\n$timescale 1 us $end\n$scope module panel $end\n\
+        $var wire 1 a VDD $end\n$var wire 1 b signal $end\n$var wire 1 c LOCKN $end\n\
+        $var wire 1 d backlight $end\n$upscope $end\n$enddefinitions $end\n\
+        #0\n$dumpvars\n0a\n0b\n1c\n0d\n$end\n\
+        #10000\n1a\n#100000\n1b\n#110000\n0c\n#610000\n1d\n#620000\n";
+    assert_eq!(vcd(&Capture::new("P1 $end", &trace(), false)), expected);
+}
+
+#[test]
+fn the_svg_marks_a_miss_and_keeps_names_as_text() {
+    let drawing = svg(&Capture::new("<script>&\u{1b}", &trace(), false));
+    assert!(drawing.contains(">&lt;script&gt;&amp; power sequence<"), "{drawing}");
+    assert_eq!(drawing.matches("<path class=\"pass\"").count(), 2);
+    // From the column where VDD has risen to the signal's.
+    assert!(drawing.contains("<path class=\"FAIL\" d=\"M300 289H340"), "{drawing}");
+}
+
+#[test]
+fn a_wire_that_stays_active_is_drawn_and_one_that_stays_idle_is_not() {
+    let mut trace = trace();
+    trace.insert(0, edge(50, "htpdn", true, &[]));
+    let labels = |all| {
+        let waveforms = Capture::new("P1", &trace, all).waveforms();
+        waveforms.into_iter().map(|waveform| waveform.wire.label).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(labels(false), "VDD HTPDN signal LOCKN backlight");
+    assert_eq!(labels(true), "VDD HTPDN signal LOCKN backlight WP");
+}
+
+#[test]
+fn absurd_traces_are_drawn_without_a_panic() {
+    let odd = |measured_us| Measured { measured_us, ..interval("vdd_to_pins", 0, 0, None) };
+    let intervals = [i64::MIN, -5000, 0, 1, i64::MAX].map(odd);
+    let at = |time_us| Edge { time_us, ..edge(0, "new wire\n", true, &intervals) };
+    let trace = [u64::MAX, 0, 0, 1 << 63, 7].map(at);
+    let capture = Capture::new("P1", &trace, false);
+    assert_eq!(capture.spans().len(), 25);
+    for drawing in [terminal(&capture, 0), svg(&capture), vcd(&capture)] {
+        assert!(drawing.contains("new_wire_"), "{drawing}");
+    }
+}

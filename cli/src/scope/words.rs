@@ -1,0 +1,97 @@
+//! Wires, times and intervals, as people and as JSON readers get them.
+
+use paneld_dbus::{Edge, Measured};
+use serde::{Serialize, Serializer};
+use serde_json::json;
+
+use super::Capture;
+
+/// The daemon's name for each wire, its label, and its words for inactive and active.
+const WIRES: [(&str, &str, [&str; 2]); 8] = [
+    ("vdd", "VDD", ["off", "on"]),
+    ("pins", "option_pins", ["low", "driven"]),
+    ("htpdn", "HTPDN", ["high: absent", "low: present"]),
+    ("signal", "signal", ["off", "on"]),
+    ("lockn", "LOCKN", ["high: unlocked", "low: locked"]),
+    ("backlight", "backlight", ["off", "on"]),
+    ("write_protect", "WP", ["low: protected", "high: writable"]),
+    ("i2c_enable", "I2C_EN", ["off", "on"]),
+];
+
+pub(super) struct Wire {
+    /// Only letters, digits and underscores, so that it is safe in any format.
+    pub label: String,
+    pub rank: usize,
+    pub active_low: bool,
+    states: [&'static str; 2],
+}
+
+impl Wire {
+    /// A newer daemon may know more wires.
+    pub fn named(name: &str) -> Self {
+        let rank = WIRES.iter().position(|(known, ..)| *known == name).unwrap_or(WIRES.len());
+        let (_, label, states) = WIRES.get(rank).copied().unwrap_or((name, name, ["off", "on"]));
+        let label = label.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        Self { label, rank, active_low: matches!(name, "htpdn" | "lockn"), states }
+    }
+}
+
+/// Exact, so that a miss by a microsecond shows.
+pub(super) fn exact_time(us: i64) -> String {
+    match us.unsigned_abs() {
+        ..100_000_000 => format!("{:.3} ms", us as f64 / 1e3),
+        _ => short_time(us),
+    }
+}
+
+/// At most nine characters, up to ten years.
+pub(super) fn short_time(us: i64) -> String {
+    match us.unsigned_abs() {
+        ..999_950 => format!("{:.1} ms", us as f64 / 1e3),
+        999_950..99_999_500 => format!("{:.3} s", us as f64 / 1e6),
+        99_999_500..3_600_000_000 => format!("{:.1} s", us as f64 / 1e6),
+        _ => format!("{:.1} h", us as f64 / 3.6e9),
+    }
+}
+
+pub(super) fn limits(interval: &Measured) -> String {
+    let [min, max] = [interval.min_us, interval.max_us].map(|us| us as f64 / 1e3);
+    let range = if max < 0.0 { format!("≥ {min} ms") } else { format!("{min}–{max} ms") };
+    if interval.assumed { range + " (assumed)" } else { range }
+}
+
+pub(super) fn verdict(interval: &Measured) -> &'static str {
+    if interval.within_limits { "pass" } else { "FAIL" }
+}
+
+pub(super) fn summary(capture: &Capture<'_>) -> String {
+    match (capture.missed(), capture.spans().len()) {
+        (_, 0) => "no interval measured yet".into(),
+        (0, all) => format!("{all} of {all} intervals within their limits"),
+        (missed, all) => format!("{missed} of {all} intervals OUTSIDE their limits"),
+    }
+}
+
+/// One line, with the intervals that end at the edge.
+pub fn describe_edge(edge: &Edge) -> String {
+    let wire = Wire::named(&edge.wire);
+    let mut line = format!("{} {}", wire.label, wire.states[usize::from(edge.active)]);
+    for interval in &edge.intervals {
+        let (name, measured) = (&interval.name, exact_time(interval.measured_us));
+        line += &format!("; {name} {measured}, limit {}: {}", limits(interval), verdict(interval));
+    }
+    line
+}
+
+/// An edge with null for no maximum, where D-Bus has to say −1.
+pub struct JsonEdge(pub Edge);
+
+impl Serialize for JsonEdge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut edge = json!(self.0);
+        for interval in edge["intervals"].as_array_mut().into_iter().flatten() {
+            interval["max_us"] = json!(interval["max_us"].as_u64());
+        }
+        edge.serialize(serializer)
+    }
+}

@@ -1,0 +1,12 @@
+//! `panelctl`, run as a user runs it, against the simulator on a private bus.
+
+mod bring_up;
+mod care;
+mod control;
+mod diagnosing;
+mod errors;
+mod harness;
+mod pictures;
+mod simulating;
+mod vcom;
+mod watching;
