@@ -1,0 +1,61 @@
+# shellcheck shell=bash
+# Shared by the project's scripts.
+
+checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# shellcheck disable=SC2034
+target_dir=$(realpath -m "${CARGO_TARGET_DIR:-$checkout/target}")
+# shellcheck disable=SC2034
+vm_cache=${PANELD_VM_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/paneld-vm}
+
+say() { printf '%s\n' "$*" >&2; }
+
+die() {
+    say "error: $1"
+    shift
+    for line; do say "  $line"; done
+    exit 1
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        die "this step needs root, and there is no sudo" "run it as root: $*"
+    fi
+}
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+    local package missing=()
+    for package; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -x installed >/dev/null ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    command -v apt-get >/dev/null || {
+        say "note: no apt here; assuming that you have the equivalents of: ${missing[*]}"
+        return 0
+    }
+    say "Installing ${missing[*]}"
+    # One unreachable third-party source fails the update, though Debian's lists arrived.
+    as_root apt-get -qq update >&2 || say "note: some package lists could not be updated"
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
+        install --no-install-recommends "${missing[@]}" >&2
+}
+
+# need_cargo_tool CRATE VERSION
+need_cargo_tool() {
+    command -v "$1" >/dev/null || cargo install --locked --debug "$1@$2" >&2
+}
+
+# A short cache key for whatever is on stdin.
+digest() { sha256sum | cut -c1-16; }
+
+# Waits for the named lock in the VM cache, and holds it until the script ends.
+lock_vm_cache() {
+    mkdir -p "$vm_cache"
+    exec 9>"$vm_cache/$1.lock"
+    flock 9
+}
