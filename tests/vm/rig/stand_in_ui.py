@@ -1,0 +1,42 @@
+"""A UI that holds DRM master and ignores VT switches. Run it with `python3 -m rig.stand_in_ui`.
+
+With `--cooperate` it follows the signal handover.
+"""
+
+import signal
+import sys
+
+from .kms import KmsClient
+
+
+def cooperate(client: KmsClient) -> None:
+    from gi.repository import Gio, GLib
+
+    names = ("org.paneld.Panel1", "/org/paneld/Panel1", "org.paneld.Display1")
+    flags = Gio.DBusProxyFlags.NONE
+    display = Gio.DBusProxy.new_for_bus_sync(Gio.BusType.SYSTEM, flags, None, *names, None)
+
+    def heard(_proxy: object, _sender: str, name: str, arguments: GLib.Variant) -> None:
+        if name == "ReleaseRequested":
+            client.drop_master()
+            display.Released("(u)", arguments[0])
+        elif name == "Returned":
+            client.take_master()
+            client.draw()
+
+    display.connect("g-signal", heard)
+    client.draw()
+    GLib.MainLoop().run()
+
+
+def main() -> None:
+    client = KmsClient()
+    if "--cooperate" in sys.argv:
+        cooperate(client)
+    else:
+        client.draw()
+        signal.pause()
+
+
+if __name__ == "__main__":
+    main()

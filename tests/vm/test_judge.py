@@ -1,0 +1,79 @@
+"""The judge passes a sequence that is right to the millisecond, and catches each wrong one."""
+
+import pytest
+
+from rig import P500, T320, T460, V500, Datasheet, Event, Mode
+from rig.judge import Wiring, judge, mode_faults
+
+# Each entry is an edge and its time in milliseconds.
+VBYONE = (
+    "VDD=1@0 HTPDN=0@30 SIGNAL=1@70 LOCKN=0@80 I2C_WRITE=116@180 BL=1@720 "
+    "BL=0@9000 SIGNAL=0@9000 LOCKN=1@9000 VDD=0@9001 HTPDN=1@9001 VDD=1@10001"
+)
+LVDS = (
+    "VDD=1@0 LVDS_SEL=1@40 SIGNAL=1@41 BL=1@1301 BL=0@2000 SIGNAL=0@2100 LVDS_SEL=0@2101 VDD=0@2145"
+)
+GOOD = {P500: VBYONE, T460: LVDS, T320: LVDS}
+
+
+def verdict(script: str, sheet: Datasheet) -> str:
+    events = []
+    for entry in script.split():
+        name, level, milliseconds = entry.replace("@", "=").split("=")
+        data = b"\0" if name == "I2C_WRITE" else b""
+        events.append(Event(float(milliseconds) / 1000, name, int(level), data=data))
+    return "\n".join(judge(sorted(events, key=lambda event: event.time), sheet, Wiring()))
+
+
+@pytest.mark.parametrize("sheet", GOOD, ids=str)
+def test_the_tightest_legal_sequence_passes(sheet: Datasheet) -> None:
+    assert verdict(GOOD[sheet], sheet) == ""
+
+
+def test_a_glitch_does_not_restart_the_wait_for_lock() -> None:
+    assert verdict(VBYONE + " LOCKN=1@500 LOCKN=0@504", P500) == ""
+
+
+WRONG = [
+    (P500, "VDD=1@0", "", "SIGNAL without VDD"),
+    (P500, "SIGNAL=1@70", "SIGNAL=1@69", "VDD to SIGNAL took"),
+    (P500, "HTPDN=0@30", "HTPDN=0@71", "SIGNAL before HTPDN fell"),
+    (P500, "LOCKN=0@80", "", "backlight without lock"),
+    (P500, "BL=1@720", "BL=1@719", "lock to backlight took 639"),
+    (P500, "BL=1@720", "BL=1@720 LOCKN=1@500 LOCKN=0@506", "lock to backlight took 214"),
+    (P500, "LOCKN=1@9000", "LOCKN=1@1000", "stayed on without lock"),
+    (P500, "BL=1@720", "BL=1@60", "backlight without SIGNAL"),
+    (P500, "I2C_WRITE=116@180", "I2C_WRITE=116@179", "VDD to I2C took"),
+    (P500, "I2C_WRITE=116@180", "I2C_WRITE=116@9500", "I2C without VDD"),
+    (P500, "VDD=1@10001", "VDD=1@10000", "VDD off to VDD on took"),
+    (P500, "VDD=1@10001", "WP=1@9500", "WP without VDD"),
+    (P500, "BL=0@9000", "BL=0@9000.5", "SIGNAL stopped under a lit backlight"),
+    (P500, "SIGNAL=0@9000", "SIGNAL=0@9002", "VDD fell while SIGNAL was on"),
+    (T460, "BL=1@1301", "BL=1@1300", "SIGNAL to backlight took"),
+    (T460, "BL=0@2000", "BL=0@2001", "backlight off to SIGNAL off took"),
+    (T460, "VDD=0@2145", "VDD=0@2144", "SIGNAL off to VDD off took"),
+    (T460, "LVDS_SEL=0@2101", "LVDS_SEL=0@2099", "LVDS_SEL fell under a live signal"),
+    (T460, "LVDS_SEL=0@2101", "", "VDD fell while LVDS_SEL was on"),
+    (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@39", "VDD to LVDS_SEL took"),
+    (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@42", "LVDS_SEL rose under a live signal"),
+    (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@900", "LVDS_SEL to backlight took"),
+]
+
+
+@pytest.mark.parametrize(("sheet", "right", "wrong", "words"), WRONG, ids=[w[3] for w in WRONG])
+def test_one_wrong_edge_is_caught(sheet: Datasheet, right: str, wrong: str, words: str) -> None:
+    assert words in verdict(GOOD[sheet].replace(right, wrong), sheet)
+
+
+def test_each_limit_of_a_mode_binds() -> None:
+    def faults(sheet: Datasheet, clock_khz: int, htotal: int, vtotal: int) -> str:
+        mode = Mode(clock_khz, sheet.size[0], htotal, sheet.size[1], vtotal)
+        return "\n".join(mode_faults(mode, sheet))
+
+    assert faults(P500, 594_000, 4400, 2250) == ""
+    assert "line rate" in faults(P500, 495_000, 4400, 2250)
+    assert "clock" in faults(P500, 495_000, 4400, 2250)
+    assert "divide" in faults(P500, 594_000, 4404, 2250)
+    assert "vertical total" in faults(P500, 594_000, 4400, 2199)
+    assert "horizontal total" in faults(V500, 140_000, 2088, 1125)
+    assert "frame rate" in faults(V500, 136_125, 2200, 1125)
