@@ -8,7 +8,7 @@ use paneld_care::{Frame, Tile};
 
 use super::format::Pixel;
 use super::memory::FrameMemory;
-use super::planes::Layer;
+use super::planes::{Layer, Span};
 use super::{COLUMNS, ROWS};
 use crate::display::kms::Card;
 
@@ -21,6 +21,15 @@ const UNKNOWN: Pixel = Pixel { value: 0, level: 128, opaque: false };
 pub struct Composer {
     /// For each plane of video: its id, and a value that changes with its content.
     videos: Vec<(u32, u32)>,
+}
+
+/// Small, since the thousands of them are most of what a look adds to the heap.
+#[derive(Clone, Copy)]
+struct Sample {
+    /// Counted along the lines of the screen.
+    index: u16,
+    /// The column and row in the plane's frame.
+    place: (u16, u16),
 }
 
 struct Stack {
@@ -39,33 +48,33 @@ impl Stack {
         }
     }
 
-    /// The samples at which `layer` shows, and their places in its frame.
-    fn visible(&self, layer: &Layer) -> (Vec<usize>, Vec<(usize, usize)>) {
-        let middle = |index: usize, count: usize, length: u32| {
-            (2 * index as i64 + 1) * i64::from(length) / (2 * count as i64)
+    /// The samples at which `layer` shows.
+    fn visible(&self, layer: &Layer) -> Vec<Sample> {
+        let middle = |span: Span, index: usize, count: usize, length: u32| {
+            let place = (2 * index as i64 + 1) * i64::from(length) / (2 * count as i64);
+            u16::try_from(span.pixel_at(place)?).ok()
         };
         let columns: Vec<_> =
-            (0..ACROSS).map(|x| layer.across.pixel_at(middle(x, ACROSS, self.size.0))).collect();
-        let mut found = (Vec::new(), Vec::new());
+            (0..ACROSS).map(|x| middle(layer.across, x, ACROSS, self.size.0)).collect();
+        let mut found = Vec::with_capacity(ACROSS * ROWS);
         for row in 0..ROWS {
-            let Some(y) = layer.down.pixel_at(middle(row, ROWS, self.size.1)) else { continue };
-            for (sample, x) in (row * ACROSS..).zip(&columns) {
-                if let Some(x) = x.filter(|_| !self.covered[sample]) {
-                    found.0.push(sample);
-                    found.1.push((x, y));
-                }
+            let Some(y) = middle(layer.down, row, ROWS, self.size.1) else { continue };
+            for (index, x) in (row * ACROSS..).zip(&columns) {
+                let x = x.filter(|_| !self.covered[index]);
+                found.extend(x.map(|x| Sample { index: index as u16, place: (x, y) }));
             }
         }
         found
     }
 
     /// Puts a plane under those so far, and returns a hash of what shows of it.
-    fn add(&mut self, layer: &Layer, samples: &[usize], pixels: &[Pixel]) -> u32 {
+    fn add(&mut self, layer: &Layer, samples: &[Sample], pixels: &[Pixel]) -> u32 {
         let mut whole = 0;
         for (sample, pixel) in samples.iter().zip(pixels) {
-            let tile = &mut self.tiles[sample / PER_TILE];
+            let index = usize::from(sample.index);
+            let tile = &mut self.tiles[index / PER_TILE];
             *tile = Tile { hash: mix(tile.hash, pixel.value), level: tile.level.max(pixel.level) };
-            self.covered[*sample] = pixel.opaque && !layer.translucent;
+            self.covered[index] = pixel.opaque && !layer.translucent;
             whole = mix(whole, pixel.value);
         }
         whole
@@ -87,12 +96,13 @@ impl Composer {
         let mut stack = Stack::new(size);
         let (mut videos, mut unreadable) = (Vec::new(), Vec::new());
         for layer in layers {
-            let (samples, places) = stack.visible(layer);
+            let samples = stack.visible(layer);
             if samples.is_empty() {
                 continue;
             }
+            let places = samples.iter().map(|&Sample { place: (x, y), .. }| (x.into(), y.into()));
             let read = FrameMemory::open(card, layer.frame)?.and_then(|memory| {
-                Ok((memory.read(&places).map_err(|error| error.to_string())?, memory.format))
+                Ok((memory.read(places).map_err(|error| error.to_string())?, memory.format))
             });
             match read {
                 Ok((pixels, format)) => {
@@ -115,7 +125,6 @@ impl Composer {
 
 #[cfg(test)]
 mod tests {
-    use super::super::planes::Span;
     use super::*;
 
     fn layer(target_start: i64, target: i64, source: i64) -> Layer {
@@ -125,18 +134,18 @@ mod tests {
 
     #[test]
     fn a_scaled_plane_that_hangs_off_the_screen_is_sampled_where_it_shows() {
-        let (samples, places) = Stack::new((3840, 2160)).visible(&layer(-120, 240, 480));
-        assert_eq!((samples.len(), samples[8]), (16, ACROSS));
-        assert_eq!((places[0], places[15]), ((254, 300), (464, 420)));
+        let samples = Stack::new((3840, 2160)).visible(&layer(-120, 240, 480));
+        assert_eq!((samples.len(), samples[8].index.into()), (16, ACROSS));
+        assert_eq!((samples[0].place, samples[15].place), ((254, 300), (464, 420)));
     }
 
     #[test]
     fn only_opaque_pixels_hide_the_plane_below() {
         for (opaque, left) in [(true, ACROSS * ROWS - 16), (false, ACROSS * ROWS)] {
             let (mut stack, top) = (Stack::new((3840, 2160)), layer(0, 120, 120));
-            let (samples, _) = stack.visible(&top);
+            let samples = stack.visible(&top);
             stack.add(&top, &samples, &[Pixel { value: 7, level: 7, opaque }; 16]);
-            assert_eq!(stack.visible(&layer(0, 3840, 3840)).0.len(), left);
+            assert_eq!(stack.visible(&layer(0, 3840, 3840)).len(), left);
         }
     }
 }

@@ -3,8 +3,8 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Format {
     pub bytes: usize,
-    /// The lowest bit and the width of each colour, in a little-endian pixel.
-    colours: &'static [(u32, u32)],
+    /// The bits of each colour, in a little-endian pixel.
+    colours: &'static [u32],
     /// The bits of alpha, or 0.
     alpha: u32,
 }
@@ -20,9 +20,9 @@ pub struct Pixel {
 
 impl Format {
     pub fn from_fourcc(code: u32) -> Option<Self> {
-        const RGB_8: &[(u32, u32)] = &[(0, 8), (8, 8), (16, 8)];
-        const RGB_8_HIGH: &[(u32, u32)] = &[(8, 8), (16, 8), (24, 8)];
-        const RGB_10: &[(u32, u32)] = &[(0, 10), (10, 10), (20, 10)];
+        const RGB_8: &[u32] = &[0xff, 0xff00, 0x00ff_0000];
+        const RGB_8_HIGH: &[u32] = &[0xff00, 0x00ff_0000, 0xff00_0000];
+        const RGB_10: &[u32] = &[0x3ff, 0x000f_fc00, 0x3ff0_0000];
         let (bytes, colours, alpha): (_, &[_], _) = match &code.to_le_bytes() {
             b"XR24" | b"XB24" => (4, RGB_8, 0),
             b"AR24" | b"AB24" => (4, RGB_8, 0xff00_0000),
@@ -31,12 +31,12 @@ impl Format {
             b"XR30" | b"XB30" => (4, RGB_10, 0),
             b"AR30" | b"AB30" => (4, RGB_10, 0xc000_0000),
             b"RG24" | b"BG24" => (3, RGB_8, 0),
-            b"RG16" | b"BG16" => (2, &[(0, 5), (5, 6), (11, 5)], 0),
-            b"NV12" | b"NV21" | b"NV16" | b"NV61" | b"NV24" | b"NV42" => (1, &[(0, 8)], 0),
-            b"YU12" | b"YV12" | b"YU16" | b"YV16" | b"YU24" | b"YV24" => (1, &[(0, 8)], 0),
-            b"YUYV" | b"YVYU" => (2, &[(0, 8)], 0),
-            b"UYVY" | b"VYUY" => (2, &[(8, 8)], 0),
-            b"P010" | b"P012" | b"P016" | b"P210" => (2, &[(6, 10)], 0),
+            b"RG16" | b"BG16" => (2, &[0x1f, 0x7e0, 0xf800], 0),
+            b"NV12" | b"NV21" | b"NV16" | b"NV61" | b"NV24" | b"NV42" => (1, &[0xff], 0),
+            b"YU12" | b"YV12" | b"YU16" | b"YV16" | b"YU24" | b"YV24" => (1, &[0xff], 0),
+            b"YUYV" | b"YVYU" => (2, &[0xff], 0),
+            b"UYVY" | b"VYUY" => (2, &[0xff00], 0),
+            b"P010" | b"P012" | b"P016" | b"P210" => (2, &[0xffc0], 0),
             _ => return None,
         };
         Some(Self { bytes, colours, alpha })
@@ -46,15 +46,17 @@ impl Format {
         self.colours.len() == 1
     }
 
+    #[inline]
     pub fn decode(&self, bytes: &[u8]) -> Pixel {
-        let word = bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(*byte));
-        let (mut mask, mut level) = (self.alpha, 0);
-        for (lowest, width) in self.colours {
-            let full = (1 << width) - 1;
-            mask |= full << lowest;
-            level = level.max((word >> lowest & full) << 8 >> width);
+        let bytewise = |_| bytes.iter().rev().fold(0, |word, byte| word << 8 | u32::from(*byte));
+        let word = bytes.try_into().map_or_else(bytewise, u32::from_le_bytes);
+        let (mut mask, mut brightest) = (self.alpha, 0);
+        for colour in self.colours {
+            mask |= colour;
+            brightest = brightest.max((word & colour) << colour.leading_zeros());
         }
-        Pixel { value: word & mask, level: level as u8, opaque: word & self.alpha == self.alpha }
+        let level = (brightest >> 24) as u8;
+        Pixel { value: word & mask, level, opaque: word & self.alpha == self.alpha }
     }
 }
 

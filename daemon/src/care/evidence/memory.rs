@@ -65,25 +65,30 @@ impl FrameMemory {
     }
 
     /// The pixels at these columns and rows.
-    pub fn read(&self, places: &[(usize, usize)]) -> io::Result<Vec<Pixel>> {
+    pub fn read(
+        &self,
+        mut places: impl ExactSizeIterator<Item = (usize, usize)>,
+    ) -> io::Result<Vec<Pixel>> {
         let size = self.format.bytes;
+        let piece = |(x, y): (usize, usize)| {
+            let at = (self.offset + y * self.pitch + x * size).min(self.length - size);
+            libc::iovec { iov_base: self.start.as_ptr().wrapping_byte_add(at), iov_len: size }
+        };
         let (mut reader, writer) = io::pipe()?;
-        let mut bytes = vec![0; places.len() * size];
-        for (places, bytes) in places.chunks(BATCH).zip(bytes.chunks_mut(BATCH * size)) {
-            let piece = |(x, y): &(usize, usize)| {
-                let at = (self.offset + y * self.pitch + x * size).min(self.length - size);
-                libc::iovec { iov_base: self.start.as_ptr().wrapping_byte_add(at), iov_len: size }
-            };
-            let pieces: Vec<_> = places.iter().map(piece).collect();
+        let mut pixels = Vec::with_capacity(places.len());
+        while places.len() > 0 {
+            let pieces: Vec<_> = places.by_ref().take(BATCH).map(piece).collect();
+            let mut bytes = vec![0; pieces.len() * size];
             // SAFETY: `pieces` has that many entries, and the kernel checks each address itself.
             let written =
                 unsafe { libc::writev(writer.as_raw_fd(), pieces.as_ptr(), pieces.len() as _) };
             if usize::try_from(written) != Ok(bytes.len()) {
                 return Err(io::Error::other("the frame's memory is protected"));
             }
-            reader.read_exact(bytes)?;
+            reader.read_exact(&mut bytes)?;
+            pixels.extend(bytes.chunks(size).map(|pixel| self.format.decode(pixel)));
         }
-        Ok(bytes.chunks(size).map(|pixel| self.format.decode(pixel)).collect())
+        Ok(pixels)
     }
 }
 
