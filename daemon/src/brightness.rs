@@ -12,6 +12,7 @@ use tokio::sync::watch;
 
 use crate::engine::Engine;
 use crate::hardware::{Dimmer, Switch};
+use crate::priority::Priority;
 use crate::store::{Store, Stored};
 use crate::threads::{self, lock};
 
@@ -111,7 +112,10 @@ impl Brightness {
             saved: Arc::new(Mutex::new(saved)),
         };
         let fader = brightness.clone();
-        threads::spawn("brightness", move || fader.fade_for_ever(&nudges, &engine))?;
+        // Where the dimmer is the switch, the sequencer may have to wait for a step of the fade.
+        threads::spawn("brightness", Priority::Unit, move || {
+            fader.fade_for_ever(&nudges, &engine)
+        })?;
         Ok(brightness)
     }
 

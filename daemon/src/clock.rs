@@ -1,5 +1,11 @@
 //! The daemon's one clock. It runs through suspend, and is the same for the next process.
 
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::Duration;
+
+use nix::sys::time::TimeSpec;
+use nix::sys::timerfd::{self, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 use nix::time::{ClockId, clock_gettime};
 use paneld_sequencer::Instant;
 
@@ -15,6 +21,53 @@ pub fn from_monotonic(nanos: u64) -> Instant {
 
 fn read(clock: ClockId) -> i64 {
     // Linux always has both clocks.
-    let time = clock_gettime(clock).map(std::time::Duration::from).unwrap_or_default();
+    let time = clock_gettime(clock).map(Duration::from).unwrap_or_default();
     time.as_nanos().try_into().unwrap_or(i64::MAX)
+}
+
+/// Readable from its deadline on. A poll's own timeout would be allowed to run 0.1 % late.
+pub struct Timer(TimerFd);
+
+impl Timer {
+    pub fn new() -> io::Result<Self> {
+        let flags = TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK;
+        Ok(Self(TimerFd::new(timerfd::ClockId::CLOCK_BOOTTIME, flags)?))
+    }
+
+    /// Replaces the deadline, which counts from boot.
+    pub fn set(&self, deadline: Option<Duration>) {
+        // A time of zero would switch the timer off.
+        let deadline = deadline.map(|at| TimeSpec::from_duration(at.max(Duration::from_nanos(1))));
+        let _ = match deadline {
+            Some(at) => self.0.set(Expiration::OneShot(at), TimerSetTimeFlags::TFD_TIMER_ABSTIME),
+            None => self.0.unset(),
+        };
+    }
+}
+
+impl AsFd for Timer {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::threads::wait;
+
+    #[test]
+    fn a_timer_is_readable_past_its_deadline_and_only_then() {
+        let timer = Timer::new().unwrap();
+        let is_due = |patience| wait(&[timer.as_fd()], Some(patience))[0];
+        let present = now().since(Instant(0));
+        for later in [None, Some(present + Duration::from_secs(3600))] {
+            for past in [Duration::ZERO, present] {
+                timer.set(Some(past));
+                assert!(is_due(Duration::from_secs(60)));
+                timer.set(later);
+                assert!(!is_due(Duration::ZERO));
+            }
+        }
+    }
 }

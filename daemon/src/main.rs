@@ -16,6 +16,7 @@ mod i2c;
 mod lifecycle;
 mod logging;
 mod patterns;
+mod priority;
 mod service;
 mod simulator;
 mod store;

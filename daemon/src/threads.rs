@@ -9,36 +9,17 @@ use std::time::Duration;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
-/// Starts a thread that keeps the priority that the unit gave the daemon.
-pub fn spawn_urgent<T: Send + 'static>(
-    name: &str,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> io::Result<JoinHandle<T>> {
-    std::thread::Builder::new().name(name.to_owned()).spawn(work)
-}
+use crate::priority::Priority;
 
-/// Starts a thread that gives way to the sequencer.
 pub fn spawn<T: Send + 'static>(
     name: &str,
+    priority: Priority,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
-    spawn_urgent(name, || {
-        give_way();
+    std::thread::Builder::new().name(name.to_owned()).spawn(move || {
+        priority.adopt();
         work()
     })
-}
-
-/// Drops this thread to ordinary priority, if it is above.
-pub fn give_way() {
-    drop_to(0);
-}
-
-/// Raises this thread's nice value to `nice`, if it is below.
-pub fn drop_to(nice: i32) {
-    let thread = Some(rustix::thread::gettid());
-    if rustix::process::getpriority_process(thread).is_ok_and(|now| now < nice) {
-        let _ = rustix::process::setpriority_process(thread, nice);
-    }
 }
 
 /// A panic ends the daemon, so a poisoned lock is never met in earnest.

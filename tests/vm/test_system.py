@@ -1,5 +1,7 @@
 """The unit among systemd, logind, the bus and the disk."""
 
+import contextlib
+import os
 import re
 from pathlib import Path
 
@@ -37,6 +39,24 @@ def test_it_runs_as_its_own_user_in_a_tight_sandbox(rig: Rig) -> None:
     verdict = run("systemd-analyze", "security", "--threshold=20", "paneld.service").stdout
     print(verdict.splitlines()[-1])
     assert rig.daemon.get("Warnings") == []
+
+
+def test_only_the_sequencer_runs_in_real_time(rig: Rig) -> None:
+    lit = rig.light(T320)
+    # For a display that comes back, it is the sequencer that starts the thread.
+    run("udevadm", "trigger", "--settle", "--action=remove", "/sys/class/drm/card0")
+    run("udevadm", "trigger", "--settle", "--action=add", "/sys/class/drm/card0")
+    rig.timeline.wait_edge("BL=1", since=lit)
+    rig.excuse()
+    ranks = {}
+    for task in Path(f"/proc/{rig.daemon.pid}/task").iterdir():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            name, thread = (task / "comm").read_text().strip(), int(task.name)
+            ranks[name] = (os.sched_getscheduler(thread), os.getpriority(os.PRIO_PROCESS, thread))
+    assert ranks.pop("sequencer") == (os.SCHED_FIFO, -15)
+    assert ranks.pop("hotplug") == ranks.pop("brightness") == (os.SCHED_OTHER, -15)
+    assert ranks.pop("display") == (os.SCHED_OTHER, -3)
+    assert set(ranks.values()) == {(os.SCHED_OTHER, 0)}
 
 
 @pytest.mark.parametrize("was_on", [True, False])

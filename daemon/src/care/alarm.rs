@@ -9,6 +9,7 @@ use nix::sys::timerfd::{self, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags
 use nix::time::{ClockId, clock_gettime};
 use paneld_care::Now;
 
+use crate::clock::Timer;
 use crate::threads;
 
 const FAR_OFF: Duration = Duration::from_secs(300 * 24 * 3600);
@@ -23,18 +24,16 @@ pub fn now() -> Now {
 }
 
 pub struct Alarm {
-    deadline: TimerFd,
+    deadline: Timer,
     /// Never meant to run out: the kernel cancels it when the clock is set.
     date_change: TimerFd,
 }
 
 impl Alarm {
     pub fn new() -> io::Result<Self> {
-        let timer = |clock| TimerFd::new(clock, TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK);
-        let alarm = Self {
-            deadline: timer(timerfd::ClockId::CLOCK_BOOTTIME)?,
-            date_change: timer(timerfd::ClockId::CLOCK_REALTIME)?,
-        };
+        let flags = TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK;
+        let date_change = TimerFd::new(timerfd::ClockId::CLOCK_REALTIME, flags)?;
+        let alarm = Self { deadline: Timer::new()?, date_change };
         alarm.watch_date();
         Ok(alarm)
     }
@@ -42,23 +41,16 @@ impl Alarm {
     fn watch_date(&self) {
         let flags =
             TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
-        let _ = self.date_change.set(at(now().wall + FAR_OFF), flags);
+        let far_off = TimeSpec::from_duration(now().wall + FAR_OFF);
+        let _ = self.date_change.set(Expiration::OneShot(far_off), flags);
     }
 
     /// Returns at `deadline` on the boot clock, when the date is set, or when `other` is readable.
     pub fn wait(&self, deadline: Option<Duration>, other: BorrowedFd<'_>) {
-        let _ = match deadline {
-            Some(deadline) => self.deadline.set(at(deadline), TimerSetTimeFlags::TFD_TIMER_ABSTIME),
-            None => self.deadline.unset(),
-        };
+        self.deadline.set(deadline);
         if threads::wait(&[self.date_change.as_fd(), self.deadline.as_fd(), other], None)[0] {
             let _ = self.date_change.wait();
             self.watch_date();
         }
     }
-}
-
-/// A time of zero would switch the timer off.
-fn at(time: Duration) -> Expiration {
-    Expiration::OneShot(TimeSpec::from_duration(time.max(Duration::from_nanos(1))))
 }

@@ -25,6 +25,7 @@ pub use simulated::Surroundings;
 
 use crate::context::Context;
 use crate::engine::{Reply, Status};
+use crate::priority::Priority;
 use crate::threads::{self, Sender};
 use driver::Driver;
 use snapshot::Snapshot;
@@ -59,7 +60,7 @@ impl Care {
         let mut driver = Driver::new(context, messages.clone(), notices.clone())?;
         driver.step();
         let snapshot = driver.subscribe();
-        threads::spawn("care", move || driver.run(&mailbox))?;
+        threads::spawn("care", Priority::Ordinary, move || driver.run(&mailbox))?;
 
         let panel = |s: &Status| (s.state, s.powered, s.lit, s.showing, s.counters.lock_losses);
         tokio::spawn(relay(context.engine.watch(), panel, messages.clone(), || Message::Wake));

@@ -1,4 +1,4 @@
-//! Asking a UI for the display by its unit or over D-Bus, and telling it that the display is back.
+//! Reaching the UI by its unit or over D-Bus, and finding its name.
 
 use std::sync::atomic::Ordering;
 
@@ -13,7 +13,7 @@ pub fn ask(context: &Context) -> Result<(), String> {
     let board = context.board();
     let display = &board.config.display;
     match display.handover {
-        Handover::Unit => helper::run(&board, Errand::StopUi).map(drop),
+        Handover::Unit => manage_unit(context, Errand::StopUi),
         Handover::Signal => {
             let serial = context.release_serial.fetch_add(1, Ordering::SeqCst).wrapping_add(1);
             let deadline = display.deadline();

@@ -1,5 +1,6 @@
 //! The display: its worker thread, the KMS back end, and sharing it with a UI.
 
+mod frames;
 mod handover;
 pub mod kms;
 mod screen;
@@ -37,8 +38,8 @@ pub trait Screen: Send {
     fn ask(&mut self) -> Result<(), String>;
     /// Takes the display if it is free.
     fn try_take(&mut self) -> bool;
-    /// Who has kept the display past the deadline.
-    fn holder(&mut self) -> String;
+    /// Notes that the deadline has passed, and names who keeps the display.
+    fn refused(&mut self) -> String;
     /// `new_mode` is true if the mode is not the one that the UI left.
     fn release(&mut self, new_mode: bool) -> Result<(), String>;
     fn lease(&mut self) -> Result<Lease, paneld_dbus::Error>;

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use drm::Device as _;
-use drm::control::{Device as _, framebuffer};
+use drm::control::Device as _;
 use drm_modes::Mode;
 use paneld_board::config::{Handover, LeasePlane};
 use paneld_board::devices::{self, Connector};
 use paneld_dbus::Error;
-use paneld_patterns::{Picture, PixelFormat};
+use paneld_patterns::Picture;
 
-use super::kms::{Card, Frame, Pipe, Tripwire, latest_vblank};
+use super::frames::{self, Frames};
+use super::kms::{Card, Pipe, Tripwire, latest_vblank};
 use super::{Lease, Look, Screen, handover, vt};
 use crate::context::{Context, Scanout};
 use crate::hardware::Part;
@@ -30,9 +31,7 @@ pub struct KmsScreen {
     context: Context,
     connector: Connector,
     pipe: Pipe,
-    black: Option<Frame>,
-    /// The last is on screen.
-    pictures: Vec<Frame>,
+    frames: Frames,
     tripwire: Tripwire,
     running: bool,
     changed_at: Instant,
@@ -82,8 +81,7 @@ impl KmsScreen {
             context: context.clone(),
             connector: connector.clone(),
             pipe,
-            black: None,
-            pictures: Vec::new(),
+            frames: Frames::default(),
             tripwire: Tripwire::default(),
             running: mode.is_some(),
             changed_at: Instant::now(),
@@ -105,52 +103,10 @@ impl KmsScreen {
         self.context.board().config.display.handover
     }
 
-    fn new_frame(&self, format: PixelFormat) -> io::Result<Frame> {
-        let mode = self.context.board().mode;
-        Frame::new(&self.pipe.card, (mode.hdisplay.into(), mode.vdisplay.into()), format)
-    }
-
-    /// Runs `commit` with the black frame, which is made if need be and cleared if `clear`.
-    fn with_black(
-        &mut self,
-        clear: bool,
-        commit: impl FnOnce(&Pipe, &Frame) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let black = self.black.take().map_or_else(|| self.new_frame(PixelFormat::Xrgb8888), Ok)?;
-        let black = self.black.insert(black);
-        if clear {
-            black.seal_black()?;
-        }
-        commit(&self.pipe, black)
-    }
-
-    fn drop_pictures(&mut self) {
-        self.pictures.clear();
-        self.pipe.card.collect_frames(self.black.as_ref().map(|black| black.id).as_slice());
-    }
-
-    /// Our own modeset trips the alarm too.
-    fn after_modeset(&mut self) {
-        self.tripwire.has_tripped(&self.pipe.card);
-        self.drop_pictures();
-    }
-
-    fn shown(&self) -> Option<framebuffer::Handle> {
-        self.pipe.card.get_plane(self.pipe.primary.object).ok()?.framebuffer()
-    }
-
-    /// The primary plane has no frame, or one of ours that is not known to be black.
-    fn needs_black(&self) -> bool {
-        let black = self.black.as_ref().map(|black| black.id);
-        let ours = |shown| self.pipe.card.own_frames().contains(&shown);
-        self.shown().is_none_or(|shown| Some(shown) != black && ours(shown))
-    }
-
     /// Only with its first frame does a UI show whether it keeps the new mode.
     fn await_first_frame(&self) {
         let give_up = Instant::now() + self.context.board().config.display.deadline();
-        let ours = self.pipe.card.own_frames();
-        while self.shown().is_some_and(|shown| ours.contains(&shown)) && Instant::now() < give_up {
+        while frames::shows_ours(&self.pipe) && Instant::now() < give_up {
             std::thread::sleep(POLL_JUST_STOPPED);
         }
     }
@@ -212,7 +168,7 @@ impl Screen for KmsScreen {
         true
     }
 
-    fn holder(&mut self) -> String {
+    fn refused(&mut self) -> String {
         let holder = handover::holder(&self.context);
         self.switch.iter().for_each(|switch| switch.refused_by(&holder));
         holder
@@ -220,7 +176,7 @@ impl Screen for KmsScreen {
 
     fn release(&mut self, new_mode: bool) -> Result<(), String> {
         let card = self.pipe.card.clone();
-        if card.is_master() && !self.leased && self.needs_black() {
+        if card.is_master() && !self.leased && self.frames.needs_black(&self.pipe) {
             self.show_black()?;
         }
         if self.handover() == Handover::Lease {
@@ -272,19 +228,26 @@ impl Screen for KmsScreen {
     }
 
     fn prepare(&mut self, mode: Mode) -> Result<(), String> {
-        let bits = self.context.board().profile.link.bits;
-        self.with_black(false, |pipe, black| pipe.set_mode(mode, bits, black, true))
+        let board = self.context.board();
+        let frame = self.frames.uncleared(&self.pipe, &board);
+        frame
+            .and_then(|frame| self.pipe.set_mode(mode, board.profile.link.bits, frame, true))
             .map_err(failed(&format!("use the mode {mode}")))
     }
 
     fn clear(&mut self) -> Result<(), String> {
-        self.with_black(true, |_, _| Ok(())).map_err(failed("clear a frame"))
+        let black = self.frames.black(&self.pipe, &self.context.board());
+        black.map(drop).map_err(failed("clear a frame"))
     }
 
     fn enable(&mut self, mode: Mode) -> Result<(), String> {
-        let bits = self.context.board().profile.link.bits;
-        let result = self.with_black(true, |pipe, black| pipe.set_mode(mode, bits, black, false));
-        self.after_modeset();
+        let board = self.context.board();
+        let black = self.frames.black(&self.pipe, &board);
+        let result =
+            black.and_then(|black| self.pipe.set_mode(mode, board.profile.link.bits, black, false));
+        // Our own modeset trips the alarm too.
+        self.tripwire.has_tripped(&self.pipe.card);
+        self.frames.drop_pictures(&self.pipe);
         result.map_err(failed(&format!("set the mode {mode}")))
     }
 
@@ -295,33 +258,17 @@ impl Screen for KmsScreen {
     }
 
     fn show(&mut self, picture: &dyn Picture, elapsed: Duration) -> Result<(), String> {
-        let mut show = || {
-            let mut frame = match self.pictures.len() {
-                0 | 1 => {
-                    let deep = self.context.board().profile.link.bits > 8
-                        && self.pipe.supports(PixelFormat::Xrgb2101010);
-                    self.new_frame(if deep {
-                        PixelFormat::Xrgb2101010
-                    } else {
-                        PixelFormat::Xrgb8888
-                    })?
-                }
-                _ => self.pictures.remove(0),
-            };
-            picture.draw(&mut frame.canvas()?, elapsed);
-            self.pipe.flip(&frame)?;
-            self.pictures.push(frame);
-            Ok(())
-        };
-        show().map_err(failed("show the picture"))
+        let shown = self.frames.show(&self.pipe, &self.context.board(), picture, elapsed);
+        shown.map_err(failed("show the picture"))
     }
 
     fn show_black(&mut self) -> Result<(), String> {
         if !self.pipe.card.is_master() || !matches!(self.pipe.mode_on_wire(), Ok(Some(_))) {
             return Ok(());
         }
-        let result = self.with_black(true, Pipe::flip);
-        self.drop_pictures();
+        let black = self.frames.black(&self.pipe, &self.context.board());
+        let result = black.and_then(|black| self.pipe.flip(black));
+        self.frames.drop_pictures(&self.pipe);
         result.map_err(failed("show black"))
     }
 

@@ -12,13 +12,12 @@ use paneld_sequencer::DisplayOp;
 use super::{Lease, Screen};
 use crate::context::Context;
 use crate::engine::{Command, Reply};
+use crate::priority::Priority;
 use crate::threads::{self, Mailbox, Sender};
 
 /// Nothing tells when DRM master becomes free, so it is tried: often at first, then seldom.
 const TRY_MASTER: Duration = Duration::from_millis(10);
 const TRY_MASTER_AGAIN: Duration = Duration::from_millis(200);
-/// Ahead of the UI, since a modeset has deadlines, but drawing must not hold up the sequencer.
-const NICE: i32 = -3;
 const MEASURE_AFTER: Duration = Duration::from_millis(100);
 const MEASURE_FOR: Duration = Duration::from_millis(300);
 
@@ -65,7 +64,7 @@ impl Worker {
             measuring: None,
         };
         thread.now_on_wire(on_wire);
-        threads::spawn_urgent("display", move || thread.run(&mailbox))?;
+        threads::spawn("display", Priority::Display, move || thread.run(&mailbox))?;
         Ok(Self(jobs))
     }
 
@@ -97,7 +96,6 @@ struct Thread {
 
 impl Thread {
     fn run(mut self, mailbox: &Mailbox<Job>) {
-        threads::drop_to(NICE);
         loop {
             for job in mailbox.take() {
                 match job {
@@ -168,7 +166,7 @@ impl Thread {
         } else if Instant::now() < *deadline {
             return Some(if self.refused_before { TRY_MASTER_AGAIN } else { TRY_MASTER });
         } else {
-            let holder = self.screen.holder();
+            let holder = self.screen.refused();
             let also = self.claim.take()?.1.map(|error| format!(" ({error})")).unwrap_or_default();
             Err(format!("{holder} holds the display and does not let go{also}"))
         };

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread::JoinHandle;
 
+use crate::priority::Priority;
 use crate::threads;
 
 const BACKLOG: usize = 512;
@@ -18,7 +19,9 @@ pub struct Errands {
 impl Errands {
     pub fn start() -> io::Result<Self> {
         let (queue, errands) = mpsc::sync_channel::<Errand>(BACKLOG);
-        let thread = threads::spawn("errands", || errands.into_iter().for_each(|errand| errand()))?;
+        let thread = threads::spawn("errands", Priority::Ordinary, || {
+            errands.into_iter().for_each(|errand| errand())
+        })?;
         Ok(Self { queue, thread })
     }
 

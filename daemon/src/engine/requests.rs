@@ -101,8 +101,7 @@ impl Runner {
     pub(super) fn request_mode(&mut self, mode: Mode, reply: Reply) {
         match LegalMode::new(&self.board.profile, mode) {
             Ok(legal) => {
-                self.chose_mode = mode != self.board.mode;
-                self.tell(Event::SetMode(legal));
+                self.choose_mode(legal);
                 if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
                     self.details.wish = "another refresh rate was asked for";
                 }
@@ -110,6 +109,11 @@ impl Runner {
             }
             Err(limits) => drop(reply.send(Err(Error::OutOfRange(limits)))),
         }
+    }
+
+    fn choose_mode(&mut self, mode: LegalMode) {
+        self.chose_mode = mode.mode() != self.board.mode;
+        self.tell(Event::SetMode(mode));
     }
 
     pub(super) fn request_sync(&mut self, reply: Reply) {
@@ -220,8 +224,7 @@ impl Runner {
     /// Or every power-on would set the refused mode again.
     fn adopt_mode_on_wire(&mut self) {
         if let Signal::Legal(mode) = self.sequencer.signal() {
-            self.chose_mode = mode.mode() != self.board.mode;
-            self.tell(Event::SetMode(mode));
+            self.choose_mode(mode);
             self.save_wishes();
         }
     }

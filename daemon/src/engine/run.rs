@@ -5,7 +5,6 @@ use std::io;
 use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::Duration;
 
 use drm_modes::Mode;
 use paneld_board::Board;
@@ -17,10 +16,11 @@ use super::errands::Errands;
 use super::requests::Requests;
 use super::status::Counters;
 use super::{Inbox, Status, plan};
-use crate::clock;
+use crate::clock::{self, Timer};
 use crate::context::Context;
 use crate::display::{Job, Worker};
 use crate::hardware::{Part, PartId, Switch, Watch};
+use crate::priority::Priority;
 use crate::service::notify;
 use crate::service::session::{OffSince, Wishes};
 use crate::threads;
@@ -48,6 +48,7 @@ pub(super) struct Details {
 pub(super) struct Runner {
     pub context: Context,
     inbox: Inbox,
+    timer: Timer,
     pub board: Arc<Board>,
     pub sequencer: Sequencer,
     pub switches: BTreeMap<Output, Box<dyn Switch>>,
@@ -97,6 +98,7 @@ pub fn spawn(context: &Context, inbox: Inbox, start: Start) -> io::Result<JoinHa
     let mut runner = Runner {
         context: context.clone(),
         inbox,
+        timer: Timer::new()?,
         board,
         sequencer,
         switches: BTreeMap::new(),
@@ -121,13 +123,11 @@ pub fn spawn(context: &Context, inbox: Inbox, start: Start) -> io::Result<JoinHa
         runner.install(part)?;
     }
     runner.power_changed();
-    threads::spawn_urgent("sequencer", move || runner.run())
+    threads::spawn("sequencer", Priority::Realtime, move || runner.run())
 }
 
 impl Runner {
     fn run(mut self) {
-        // A millisecond of slack at each of several waits would show in the time to light.
-        let _ = rustix::thread::set_current_timer_slack(std::num::NonZeroU64::new(1000));
         let feed_every = sd_notify::watchdog_enabled().map(|timeout| timeout / 2);
         let mut feed_at = feed_every.map(|_| clock::now());
         self.take_commands();
@@ -140,17 +140,16 @@ impl Runner {
             }
             let wake_at =
                 [deadline, feed_at, self.requests.show_ends_at()].into_iter().flatten().min();
-            self.wait(wake_at.map(|at| at.since(now)));
+            self.wait(wake_at);
         }
         self.errands.finish();
     }
 
-    fn wait(&mut self, timeout: Option<Duration>) {
-        let mut fds: Vec<_> = self.watches.iter().filter_map(|(_, watch)| watch.fd()).collect();
-        fds.push(self.inbox.commands.as_fd());
-        // Linux lets a poll run 0.1 % late, so a long wait stops short and is finished by a short one.
-        let ready = threads::wait(&fds, timeout.map(|timeout| timeout - timeout / 200));
-        if let Some((mail, lines)) = ready.split_last() {
+    fn wait(&mut self, until: Option<Instant>) {
+        self.timer.set(until.map(|at| at.since(Instant(0))));
+        let mut fds = vec![self.timer.as_fd(), self.inbox.commands.as_fd()];
+        fds.extend(self.watches.iter().filter_map(|(_, watch)| watch.fd()));
+        if let [_, mail, lines @ ..] = &threads::wait(&fds, None)[..] {
             if lines.contains(&true) {
                 self.read_edges();
                 // The backlight comes before whatever the mail asks for.

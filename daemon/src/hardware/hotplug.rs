@@ -10,6 +10,7 @@ use udev::{EventType, MonitorBuilder, MonitorSocket};
 
 use super::{Opener, Part};
 use crate::engine::Command;
+use crate::priority::Priority;
 use crate::service::fd_store;
 use crate::threads;
 
@@ -90,7 +91,7 @@ impl Hotplug {
                 }
             }
         };
-        threads::spawn_urgent("hotplug", follow).map(drop)
+        threads::spawn("hotplug", Priority::Unit, follow).map(drop)
     }
 
     /// Removals come from the kernel alone: udev's later copy could hit the device's successor.

@@ -7,6 +7,7 @@ use paneld_sequencer::Input;
 
 use crate::context::Context;
 use crate::engine::Command;
+use crate::priority::Priority;
 use crate::{clock, threads};
 
 /// It runs only while VDD is up, and ends when dropped.
@@ -21,7 +22,7 @@ impl Poller {
     ) -> io::Result<Self> {
         let (control, orders) = mpsc::channel();
         let (engine, board) = (context.engine.clone(), context.board.subscribe());
-        threads::spawn_urgent("link poll", move || {
+        threads::spawn("link poll", Priority::Realtime, move || {
             let mut failing = false;
             let mut read = || {
                 let result = sample();

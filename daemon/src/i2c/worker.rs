@@ -16,6 +16,7 @@ use super::port::{Bus, Gate, Port, stuck};
 use super::vcom::Vcom;
 use crate::context::Context;
 use crate::engine::{Command, Engine};
+use crate::priority::Priority;
 use crate::threads;
 
 const MOST_CALLS: usize = 16;
@@ -81,7 +82,7 @@ impl Worker {
         let profile = &context.board().profile;
         if profile.vcom.is_some() || profile.local_dimming.is_some() {
             let context = context.clone();
-            threads::spawn("i2c", move || serve(&context, queue, &publish))?;
+            threads::spawn("i2c", Priority::Ordinary, move || serve(&context, queue, &publish))?;
             tokio::spawn(worker.clone().keep_time());
         }
         Ok(worker)

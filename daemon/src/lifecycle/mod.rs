@@ -19,10 +19,10 @@ use crate::context::Context;
 use crate::engine::Command;
 use crate::failure::Failure;
 use crate::features::Features;
+use crate::priority::Priority;
 use crate::service::session::{Starts, Wishes};
 use crate::service::stop::{self, Ending};
 use crate::service::{notify, privileges};
-use crate::threads;
 
 /// The UI can do without the bus for a while, but not without the panel.
 const WAIT_FOR_BUS: Duration = Duration::from_secs(5);
@@ -47,7 +47,7 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
         None => None,
     };
     let engine = opened.start_engine()?;
-    threads::give_way();
+    Priority::Bus.adopt();
     privileges::drop_all_in_this_thread();
 
     let on_bus = watch::channel(false).0;

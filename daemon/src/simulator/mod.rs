@@ -24,6 +24,7 @@ use crate::clock;
 use crate::context::Context;
 use crate::engine::{Command, Engine};
 use crate::hardware::{Dimmer, Part, Switch, Watch};
+use crate::priority::Priority;
 use crate::threads::{self, Mailbox, Sender, lock};
 
 #[derive(Clone)]
@@ -54,7 +55,7 @@ impl Simulator {
             alarm_bell: Mutex::new(Some(bell)),
         }));
         let receiver = simulator.clone();
-        threads::spawn_urgent("simulator", move || receiver.run_receiver())?;
+        threads::spawn("simulator", Priority::Realtime, move || receiver.run_receiver())?;
         Ok(simulator)
     }
 

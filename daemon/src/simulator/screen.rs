@@ -47,7 +47,7 @@ impl Screen for SimulatedScreen {
         })
     }
 
-    fn holder(&mut self) -> String {
+    fn refused(&mut self) -> String {
         "the simulated UI".into()
     }
 
