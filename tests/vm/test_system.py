@@ -22,6 +22,16 @@ def status_field(rig: Rig, name: str, thread: str = "") -> str:
     return status.split(f"\n{name}:")[1].split()[0]
 
 
+def thread_ranks(rig: Rig) -> dict[str, tuple[int, int]]:
+    """The policy and the nice value of each thread, by name."""
+    ranks = {}
+    for task in Path(f"/proc/{rig.daemon.pid}/task").iterdir():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            name, thread = (task / "comm").read_text().strip(), int(task.name)
+            ranks[name] = (os.sched_getscheduler(thread), os.getpriority(os.PRIO_PROCESS, thread))
+    return ranks
+
+
 def test_it_is_ready_when_the_panel_is_lit_and_stops_with_it_off(rig: Rig) -> None:
     rig.configure(T320)
     rig.daemon.start()
@@ -48,15 +58,18 @@ def test_only_the_sequencer_runs_in_real_time(rig: Rig) -> None:
     run("udevadm", "trigger", "--settle", "--action=add", "/sys/class/drm/card0")
     rig.timeline.wait_edge("BL=1", since=lit)
     rig.excuse()
-    ranks = {}
-    for task in Path(f"/proc/{rig.daemon.pid}/task").iterdir():
-        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-            name, thread = (task / "comm").read_text().strip(), int(task.name)
-            ranks[name] = (os.sched_getscheduler(thread), os.getpriority(os.PRIO_PROCESS, thread))
+    ranks = thread_ranks(rig)
     assert ranks.pop("sequencer") == (os.SCHED_FIFO, -15)
     assert ranks.pop("hotplug") == ranks.pop("brightness") == (os.SCHED_OTHER, -15)
     assert ranks.pop("display") == (os.SCHED_OTHER, -3)
     assert set(ranks.values()) == {(os.SCHED_OTHER, 0)}
+
+
+def test_it_does_without_real_time_where_that_is_refused(rig: Rig) -> None:
+    units.add_file(rig, "paneld.service.d/test.conf", "[Service]\nLimitRTPRIO=0\n")
+    rig.light(T320)
+    assert thread_ranks(rig)["sequencer"] == (os.SCHED_OTHER, -15)
+    assert rig.timeline.edges() == ON
 
 
 @pytest.mark.parametrize("was_on", [True, False])
