@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use crate::Result;
@@ -103,10 +104,19 @@ pub async fn idle() -> Result {
 }
 
 pub async fn growth() -> Result {
+    grow("after 100,000 calls and 10,000 power cycles, against a tenth of that", 10_000, "")
+        .await?;
+    // glibc keeps up to seven freed blocks of each small size for each thread, which hides a slow leak.
+    let what = "after three times that, against a tenth, with glibc's thread caches off";
+    grow(what, 30_000, "glibc.malloc.tcache_count=0").await
+}
+
+async fn grow(what: &str, cycles: u32, tunables: &str) -> Result {
     let mut service = Service::new().await?;
     let profile = service.folder.path().join("hasty.toml");
     fs::write(&profile, HASTY_PANEL)?;
-    service.spawn("paneld", &["--simulate", &profile.to_string_lossy()])?;
+    let mut command = Command::new(program("paneld")?);
+    service.run(command.arg("--simulate").arg(&profile).env("GLIBC_TUNABLES", tunables))?;
     service.until_on().await?;
     let after = async |cycles: u32| {
         for _ in 0..cycles {
@@ -120,16 +130,8 @@ pub async fn growth() -> Result {
         Result::Ok((heap, fs::read_dir(service.proc("fd")?)?.count()))
     };
     let show = |(heap, fds)| format!("{heap} KiB anonymous, {fds} fds");
-    // The allocator takes a while to reach its high-water mark, so a leak shows in the second row.
-    let mut before = after(1000).await?;
-    for (what, more) in [
-        ("after 100,000 calls and 10,000 power cycles, against a tenth of that", 9000),
-        ("after three times that, against the row above", 20_000),
-    ] {
-        let now = after(more).await?;
-        let met = now.0 <= before.0 && now.1 <= before.1;
-        report::row(what, &show(now), &show(before), "no growth", met);
-        before = now;
-    }
+    let (early, late) = (after(cycles / 10).await?, after(cycles - cycles / 10).await?);
+    let met = late.0 <= early.0 && late.1 <= early.1;
+    report::row(what, &show(late), &show(early), "no growth", met);
     Ok(())
 }

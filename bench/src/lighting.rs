@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use nix::time::{ClockId, clock_gettime};
+use paneld_dbus::Edge;
 use paneld_panels::{Catalog, Power};
 
 use crate::Result;
@@ -15,8 +16,7 @@ fn boot_clock() -> Result<Duration> {
 }
 
 /// From `began` to the latest rising edge of this wire, by the daemon's trace.
-async fn time_to(service: &Service, wire: &str, began: Duration) -> Result<Duration> {
-    let trace = service.panel.get_trace().await?;
+fn time_to(trace: &[Edge], wire: &str, began: Duration) -> Result<Duration> {
     let edge = trace.iter().rfind(|edge| edge.wire == wire && edge.active).ok_or("no such edge")?;
     Ok(Duration::from_micros(edge.time_us).saturating_sub(began))
 }
@@ -27,16 +27,25 @@ fn shortest(power: &Power) -> f64 {
     (rise + power.vdd_to_signal.wait() + power.signal_to_backlight.wait()).as_secs_f64() * 1e3
 }
 
-async fn power_ons(service: &Service, power: &Power, count: usize) -> Result<Samples> {
-    let mut samples = Samples::default();
+#[derive(Default)]
+struct PowerOns {
+    /// From the client's call, through the broker and the daemon, to VDD.
+    to_vdd: Samples,
+    to_backlight: Samples,
+}
+
+async fn power_ons(service: &Service, power: &Power, count: usize) -> Result<PowerOns> {
+    let mut times = PowerOns::default();
     for _ in 0..count {
         service.panel.power_off().await?;
         tokio::time::sleep(power.off_time.wait()).await;
         let began = boot_clock()?;
         service.panel.power_on().await?;
-        samples.add(time_to(service, "backlight", began).await?);
+        let trace = service.panel.get_trace().await?;
+        times.to_vdd.add(time_to(&trace, "vdd", began)?);
+        times.to_backlight.add(time_to(&trace, "backlight", began)?);
     }
-    Ok(samples)
+    Ok(times)
 }
 
 fn sequence_of(model: &str) -> Result<Power> {
@@ -47,7 +56,8 @@ pub async fn undisturbed() -> Result {
     for model in Catalog::shipped().models() {
         let (power, service) =
             (sequence_of(&model)?, Service::lit("paneld", &["--simulate", &model]).await?);
-        let (baseline, samples) = (shortest(&power), power_ons(&service, &power, 15).await?);
+        let (baseline, samples) =
+            (shortest(&power), power_ons(&service, &power, 15).await?.to_backlight);
         let (median, least) = (samples.median(), samples.percentile(0));
         report::row(
             &format!("`PowerOn` to backlight, {model}, median of 15"),
@@ -80,10 +90,8 @@ fn flood(address: &str, running: &AtomicBool) -> zbus::Result<f64> {
 
 pub async fn under_load() -> Result {
     static RUNNING: AtomicBool = AtomicBool::new(false);
-    // The quickest panel of each link, since the same delay weighs most on them.
-    for model in ["T320HVN01.2", "T550QVD02.0"] {
-        let (power, service) =
-            (sequence_of(model)?, Service::lit("paneld", &["--simulate", model]).await?);
+    for model in Catalog::shipped().models() {
+        let (power, service) = (sequence_of(&model)?, Service::lit_at_unit_priority(&model).await?);
         RUNNING.store(true, Ordering::Relaxed);
         for _ in 0..std::thread::available_parallelism()?.get() {
             std::thread::spawn(|| {
@@ -94,13 +102,21 @@ pub async fn under_load() -> Result {
         }
         let address = service.address.clone();
         let caller = std::thread::spawn(move || flood(&address, &RUNNING));
-        let samples = power_ons(&service, &power, 100).await;
+        let times = power_ons(&service, &power, 100).await;
         RUNNING.store(false, Ordering::Relaxed);
         let rate = caller.join().map_err(|_| "the flood failed")??;
-        let what = format!(
-            "the same with {rate:.0} calls a second and every core busy, {model}, p99 of 100"
+        let (times, baseline) = (times?, shortest(&power));
+        let (slow, to_vdd) = (times.to_backlight.percentile(99), times.to_vdd.percentile(99));
+        let caveat = if service.has_realtime_thread()? { "" } else { ", not in real time" };
+        report::row(
+            &format!(
+                "the same with {rate:.0} calls a second and every core busy, {model}, p99 of 100{caveat}"
+            ),
+            &format!("{slow:.1} ms, {:.4}× (VDD at {to_vdd:.1} ms)", slow / baseline),
+            &format!("{baseline:.1} ms"),
+            "≤ 1.02×",
+            slow <= baseline * 1.02,
         );
-        report::ratio(&what, samples?.percentile(99), shortest(&power), 1.02);
     }
     Ok(())
 }
@@ -112,7 +128,7 @@ pub async fn process_start() -> Result {
         let began = boot_clock()?;
         service.spawn("paneld", &["--simulate", "T320HVN01.2"])?;
         service.until_on().await?;
-        samples.add(time_to(&service, "vdd", began).await?);
+        samples.add(time_to(&service.panel.get_trace().await?, "vdd", began)?);
     }
     let measured = format!("{:.2} ms (most {:.2})", samples.median(), samples.percentile(100));
     report::row(

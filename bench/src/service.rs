@@ -58,8 +58,33 @@ impl Service {
     }
 
     pub fn spawn(&mut self, name: &str, arguments: &[&str]) -> Result {
-        let mut command = Command::new(program(name)?);
-        command.args(arguments).env("DBUS_SESSION_BUS_ADDRESS", &self.address);
+        self.run(Command::new(program(name)?).args(arguments))
+    }
+
+    /// The simulator at the unit's nice value. Without the right to that, `nice` runs it as it is.
+    pub async fn lit_at_unit_priority(model: &str) -> Result<Self> {
+        let mut service = Self::new().await?;
+        let daemon = program("paneld")?;
+        service.run(Command::new("nice").arg("-n-15").arg(daemon).args(["--simulate", model]))?;
+        service.until_on().await?;
+        Ok(service)
+    }
+
+    pub fn has_realtime_thread(&self) -> Result<bool> {
+        // Counted from the state, which follows the name. The kernel's priority is below 0 in real time.
+        const PRIORITY_FIELD: usize = 15;
+        for thread in std::fs::read_dir(self.proc("task")?)? {
+            let stat = std::fs::read_to_string(thread?.path().join("stat"))?;
+            let mut fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
+            if fields.nth(PRIORITY_FIELD).is_some_and(|priority| priority.starts_with('-')) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn run(&mut self, command: &mut Command) -> Result {
+        command.env("DBUS_SESSION_BUS_ADDRESS", &self.address);
         self.running = Some(Process(command.stderr(Stdio::null()).spawn()?));
         Ok(())
     }

@@ -25,7 +25,10 @@ fn median(commands: &mut [Command], runs: u32) -> Result<Vec<f64>> {
     let mut samples: Vec<_> = commands.iter().map(|_| Samples::default()).collect();
     for _ in 0..runs {
         for (command, samples) in commands.iter_mut().zip(&mut samples) {
-            samples.time(|| command.stdout(Stdio::null()).stderr(Stdio::null()).status())?;
+            let ran = samples.time(|| command.stdout(Stdio::null()).stderr(Stdio::null()).status());
+            ran.map_err(|error| {
+                format!("cannot run {}: {error}", command.get_program().display())
+            })?;
         }
     }
     Ok(samples.iter().map(Samples::median).collect())
