@@ -19,10 +19,13 @@ pub fn from_monotonic(nanos: u64) -> Instant {
     Instant(now().0 - age)
 }
 
+/// For the clocks that Linux always has.
+pub fn time_on(clock: ClockId) -> Duration {
+    clock_gettime(clock).map(Duration::from).unwrap_or_default()
+}
+
 fn read(clock: ClockId) -> i64 {
-    // Linux always has both clocks.
-    let time = clock_gettime(clock).map(Duration::from).unwrap_or_default();
-    time.as_nanos().try_into().unwrap_or(i64::MAX)
+    time_on(clock).as_nanos().try_into().unwrap_or(i64::MAX)
 }
 
 /// Readable from its deadline on. A poll's own timeout would be allowed to run 0.1 % late.

@@ -3,6 +3,7 @@
 mod arguments;
 mod brightness;
 mod bus;
+mod calls;
 mod care;
 mod check;
 mod clock;

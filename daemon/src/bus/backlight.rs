@@ -1,29 +1,26 @@
 //! `org.paneld.Backlight1`.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use paneld_dbus::Error;
-use tokio::sync::Semaphore;
 use zbus::Connection;
 
 use super::Announcer;
+use crate::calls::Places;
 use crate::context::Context;
 
 const LONGEST_FADE_MS: u32 = 10_000;
-const MOST_CALLS: usize = 64;
 
 #[derive(Clone)]
 pub struct Backlight {
     context: Context,
     announcer: Announcer<Self>,
-    calls: Arc<Semaphore>,
+    calls: Places,
 }
 
 impl Backlight {
     pub fn new(context: &Context) -> Self {
-        let calls = Arc::new(Semaphore::new(MOST_CALLS));
-        Self { context: context.clone(), announcer: Announcer::default(), calls }
+        Self { context: context.clone(), announcer: Announcer::default(), calls: Places::default() }
     }
 
     pub async fn announce(&self, bus: &Connection) {
@@ -38,8 +35,7 @@ impl Backlight {
         if percent > 100 {
             return Err(Error::OutOfRange(format!("brightness {percent} is not from 0 to 100")));
         }
-        let full = |_| Error::Busy(format!("{MOST_CALLS} calls are waiting already"));
-        let _place = self.calls.try_acquire().map_err(full)?;
+        let _place = self.calls.take()?;
         let outcome = self.context.brightness.set(percent, time).await;
         self.announcer.announce(bus).await;
         outcome

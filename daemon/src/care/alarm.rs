@@ -6,20 +6,19 @@ use std::time::Duration;
 
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{self, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
-use nix::time::{ClockId, clock_gettime};
+use nix::time::ClockId;
 use paneld_care::Now;
 
-use crate::clock::Timer;
+use crate::clock::{Timer, time_on};
 use crate::threads;
 
 const FAR_OFF: Duration = Duration::from_secs(300 * 24 * 3600);
 
 pub fn now() -> Now {
-    let read = |clock| clock_gettime(clock).map(Duration::from).unwrap_or_default();
     Now {
-        boot: read(ClockId::CLOCK_BOOTTIME),
-        awake: read(ClockId::CLOCK_MONOTONIC),
-        wall: read(ClockId::CLOCK_REALTIME),
+        boot: time_on(ClockId::CLOCK_BOOTTIME),
+        awake: time_on(ClockId::CLOCK_MONOTONIC),
+        wall: time_on(ClockId::CLOCK_REALTIME),
     }
 }
 

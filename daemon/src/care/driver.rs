@@ -17,6 +17,7 @@ use super::ledger::Ledger;
 use super::snapshot::Snapshot;
 use super::stage::{News, Stage};
 use super::{Message, sensor, zone};
+use crate::calls;
 use crate::context::Context;
 use crate::engine::{Reply, Status};
 use crate::threads::{Mailbox, Sender};
@@ -255,8 +256,8 @@ impl Driver {
     }
 
     fn not_on(&self) -> Error {
-        let (state, why) = self.context.engine.read(|s| (s.state.name(), s.reason.clone()));
-        Error::NotPowered(format!("the panel is not on, but {state}: {why}"))
+        let (state, why) = self.context.engine.read(|s| (s.state, s.reason.clone()));
+        calls::not_powered(state, &why)
     }
 
     fn heat_warning(&self, state: HeatState) -> Option<String> {

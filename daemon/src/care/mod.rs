@@ -23,6 +23,7 @@ use tokio::sync::{broadcast, oneshot, watch};
 pub use bus::CareInterface;
 pub use simulated::Surroundings;
 
+use crate::calls::exiting;
 use crate::context::Context;
 use crate::engine::{Reply, Status};
 use crate::priority::Priority;
@@ -99,10 +100,6 @@ impl Care {
         self.messages.send(Message::RefreshNow(reply));
         outcome.await.unwrap_or_else(|_| Err(exiting()))
     }
-}
-
-fn exiting() -> Error {
-    Error::Busy("paneld is exiting".into())
 }
 
 /// Sends a message whenever the part of `source` that care reads has changed.

@@ -10,15 +10,14 @@ use paneld_board::Board;
 use paneld_dbus::{Edge, Error};
 use paneld_patterns::Picture;
 use paneld_sequencer::{Hold, Input, Instant, Output};
-use tokio::sync::{Semaphore, broadcast, oneshot, watch};
+use tokio::sync::{broadcast, oneshot, watch};
 
 use super::Status;
+use crate::calls::{Places, exiting};
 use crate::display::{Lease, Report};
 use crate::hardware::{Part, PartId};
 use crate::threads::{self, Mailbox, Sender, lock};
 
-/// Calls that may wait on the sequencer at once. It bounds the mailbox too.
-const MOST_CALLS: usize = 64;
 const NOTIFICATION_BACKLOG: usize = 256;
 
 pub type Reply<T = ()> = oneshot::Sender<Result<T, Error>>;
@@ -76,7 +75,7 @@ pub struct Engine {
     status: watch::Receiver<Status>,
     pub(super) trace: Arc<Mutex<VecDeque<Edge>>>,
     notifications: broadcast::Sender<Notification>,
-    calls: Arc<Semaphore>,
+    calls: Places,
 }
 
 /// The thread's ends of the channels. Commands sent before it starts are handled before any action.
@@ -94,7 +93,7 @@ impl Engine {
             status,
             trace: Arc::default(),
             notifications: broadcast::channel(NOTIFICATION_BACKLOG).0,
-            calls: Arc::new(Semaphore::new(MOST_CALLS)),
+            calls: Places::default(),
         };
         Ok((engine, Inbox { commands: mailbox, status: publish }))
     }
@@ -139,8 +138,7 @@ impl Engine {
 
     /// Sends a client's request and waits for its outcome.
     pub async fn call<T>(&self, command: impl FnOnce(Reply<T>) -> Command) -> Result<T, Error> {
-        let full = |_| Error::Busy(format!("{MOST_CALLS} calls are waiting already"));
-        let _place = self.calls.try_acquire().map_err(full)?;
+        let _place = self.calls.take()?;
         let (reply, outcome) = oneshot::channel();
         self.send(command(reply));
         outcome.await.unwrap_or_else(|_| Err(exiting()))
@@ -176,10 +174,6 @@ impl Engine {
         outcome.blocking_recv().unwrap_or_else(|_| Err(exiting()))?;
         Ok(BusGuard(self.clone()))
     }
-}
-
-pub(super) fn exiting() -> Error {
-    Error::Busy("paneld is exiting".into())
 }
 
 /// A picture on the display. Dropping it gives the display back.

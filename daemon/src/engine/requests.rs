@@ -9,8 +9,8 @@ use paneld_patterns::Picture;
 use paneld_sequencer::{Event, Instant, LegalMode, Output, Reason, Signal, State};
 
 use super::Reply;
-use super::handle::exiting;
 use super::run::Runner;
+use crate::calls::{self, exiting};
 use crate::clock;
 use crate::display::{Job, Lease};
 
@@ -84,8 +84,7 @@ impl Requests {
 impl Runner {
     pub(super) fn not_powered(&self) -> Error {
         let (state, reason) = self.sequencer.state();
-        let why = self.describe(state, reason);
-        Error::NotPowered(format!("the panel is not on, but {}: {why}", state.name()))
+        calls::not_powered(state, &self.describe(state, reason))
     }
 
     pub(super) fn request_power(&mut self, on: bool, reply: Reply) {

@@ -14,6 +14,7 @@ use super::device::I2cDev;
 use super::dimming::Dimming;
 use super::port::{Bus, Gate, Port, stuck};
 use super::vcom::Vcom;
+use crate::calls::{Places, exiting};
 use crate::context::Context;
 use crate::engine::{Command, Engine};
 use crate::priority::Priority;
@@ -68,7 +69,7 @@ pub struct Turn(#[expect(dead_code, reason = "held until dropped")] OwnedSemapho
 pub struct Worker {
     jobs: mpsc::Sender<Job>,
     turn: Arc<Semaphore>,
-    calls: Arc<Semaphore>,
+    calls: Places,
     engine: Engine,
     pub summary: watch::Receiver<Summary>,
 }
@@ -77,7 +78,7 @@ impl Worker {
     pub fn start(context: &Context) -> io::Result<Self> {
         let (jobs, queue) = mpsc::channel();
         let (publish, summary) = watch::channel(Summary::default());
-        let (turn, calls) = (Arc::new(Semaphore::new(1)), Arc::new(Semaphore::new(MOST_CALLS)));
+        let (turn, calls) = (Arc::new(Semaphore::new(1)), Places::new(MOST_CALLS, "I2C calls"));
         let worker = Self { jobs, turn, calls, engine: context.engine.clone(), summary };
         let profile = &context.board().profile;
         if profile.vcom.is_some() || profile.local_dimming.is_some() {
@@ -89,11 +90,10 @@ impl Worker {
     }
 
     pub async fn turn(&self) -> Result<Turn, Error> {
-        let full = |_| Error::Busy(format!("{MOST_CALLS} I2C calls are waiting already"));
-        let _place = self.calls.try_acquire().map_err(full)?;
+        let _place = self.calls.take()?;
         match timeout(WAIT_FOR_TURN, self.turn.clone().acquire_owned()).await {
             Ok(Ok(permit)) => Ok(Turn(permit)),
-            Ok(Err(_closed)) => Err(Error::Busy("paneld is exiting".into())),
+            Ok(Err(_closed)) => Err(exiting()),
             Err(_) => Err(Error::Busy("earlier calls still have the I2C bus\n  try again".into())),
         }
     }

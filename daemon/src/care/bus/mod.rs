@@ -2,12 +2,10 @@
 
 mod clients;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use paneld_care::{Doing, HeatState, InhibitError, Notice, Outcome, Report, RestCause};
 use paneld_dbus::{Area, Error, Inhibitor, OBJECT_PATH};
-use tokio::sync::Semaphore;
 use tokio::sync::broadcast::error::RecvError;
 use zbus::Connection;
 use zbus::message::Header;
@@ -16,20 +14,15 @@ use zbus::object_server::SignalEmitter;
 use super::Care;
 use super::snapshot::Snapshot;
 use crate::bus::{Announcer, bounded};
-
-const MOST_CALLS: usize = 64;
+use crate::calls::Places;
 
 #[derive(Clone)]
 pub struct CareInterface {
     care: Care,
     announcer: Announcer<Self>,
-    calls: Arc<Semaphore>,
+    calls: Places,
     /// Apart from the rest, so that those who wait cannot shut out the call that ends the wait.
-    refresh_calls: Arc<Semaphore>,
-}
-
-fn full(_: impl Sized) -> Error {
-    Error::Busy(format!("{MOST_CALLS} calls are waiting already"))
+    refresh_calls: Places,
 }
 
 fn sender(header: &Header<'_>) -> String {
@@ -47,9 +40,13 @@ fn refusal(error: InhibitError) -> Error {
 
 impl CareInterface {
     pub fn new(care: &Care) -> Self {
-        let places = || Arc::new(Semaphore::new(MOST_CALLS));
         let announcer = Announcer::default();
-        Self { care: care.clone(), announcer, calls: places(), refresh_calls: places() }
+        Self {
+            care: care.clone(),
+            announcer,
+            calls: Places::default(),
+            refresh_calls: Places::default(),
+        }
     }
 
     pub async fn announce(&self, bus: &Connection) {
@@ -87,7 +84,7 @@ impl CareInterface {
         &self,
         change: impl FnOnce(&mut paneld_care::Care) -> T + Send + 'static,
     ) -> Result<T, Error> {
-        let _place = self.calls.try_acquire().map_err(full)?;
+        let _place = self.calls.take()?;
         self.care.apply(change).await
     }
 
@@ -122,7 +119,7 @@ impl CareInterface {
 #[zbus::interface(name = "org.paneld.Care1", introspection_docs = false)]
 impl CareInterface {
     async fn refresh_now(&self, #[zbus(connection)] bus: &Connection) -> Result<(), Error> {
-        let _place = self.refresh_calls.try_acquire().map_err(full)?;
+        let _place = self.refresh_calls.take()?;
         let outcome = self.care.refresh_now().await;
         self.announcer.announce(bus).await;
         outcome

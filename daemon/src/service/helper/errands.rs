@@ -14,6 +14,8 @@ use crate::service::logind;
 
 pub(super) fn perform(display: &Display, errand: Errand) -> Result<Answer, String> {
     let done = |()| Answer::default();
+    let connector =
+        || devices::find_connector(display.connector.as_deref(), &devices::connectors());
     match errand {
         Errand::StartUi => {
             // Each handover is a start, and must not use up the unit's start limit.
@@ -24,9 +26,8 @@ pub(super) fn perform(display: &Display, errand: Errand) -> Result<Answer, Strin
         Errand::StopUi => manage_ui(display, &["--no-block", "stop"]).map(done),
         Errand::EndUi => manage_ui(display, &["stop"]).map(done),
         Errand::NameHolder => {
-            let found =
-                devices::find_connector(display.connector.as_deref(), &devices::connectors());
-            let holder = found.ok().and_then(|connector| devices::master_holder(&connector.card));
+            let holder =
+                connector().ok().and_then(|connector| devices::master_holder(&connector.card));
             Ok(Answer {
                 text: holder.map(|holder| holder.to_string()).unwrap_or_default(),
                 fd: None,
@@ -34,9 +35,7 @@ pub(super) fn perform(display: &Display, errand: Errand) -> Result<Answer, Strin
         }
         Errand::StopConsole => stop_console().map(done).map_err(|error| error.to_string()),
         Errand::FindCrc => {
-            let found =
-                devices::find_connector(display.connector.as_deref(), &devices::connectors());
-            let fd = crc::find(&found.map_err(|_| "the connector is not there")?);
+            let fd = crc::find(&connector().map_err(|_| "the connector is not there")?);
             let fd = fd.map_err(|error| format!("debugfs offers none ({error})"))?;
             Ok(Answer { text: String::new(), fd: Some(fd) })
         }
