@@ -39,6 +39,7 @@ impl Sequencer {
                 }
             }
             Event::SignalSeen(signal) => self.signal_seen(signal, now),
+            Event::RateMeasured { mode, legal } => self.rate_measured(mode, legal, now),
             Event::OutputLost(output) => self.output_replaced(output, false, now),
             Event::OutputFound { output, on } => self.output_replaced(output, on, now),
             Event::DisplayLost => self.display_lost(now),
@@ -140,16 +141,6 @@ impl Sequencer {
         }
     }
 
-    /// Goes back to the last mode that worked, if there is another.
-    fn fall_back_from(&mut self, refused: LegalMode) -> bool {
-        let good = self.last_good_mode.filter(|good| *good != refused && self.mode == refused);
-        if let Some(good) = good {
-            (self.mode, self.changing_mode) = (good, false);
-            self.notices.push(Notice::ModeRefused);
-        }
-        good.is_some()
-    }
-
     fn signal_seen(&mut self, signal: Signal, now: Instant) {
         if signal == self.signal.value {
             return;
@@ -170,6 +161,7 @@ impl Sequencer {
             });
         }
         self.signal = Timed::witnessed(signal, now);
+        self.illegal_cause = Cause::UiSetIllegalMode;
     }
 
     fn output_replaced(&mut self, output: Output, on: bool, now: Instant) {

@@ -28,6 +28,7 @@ mod down;
 mod events;
 mod link;
 mod measure;
+mod modes;
 mod plan;
 mod recovery;
 mod sequencer;

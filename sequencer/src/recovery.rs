@@ -41,7 +41,11 @@ impl Sequencer {
         }
         let signal_may_help = matches!(
             cause,
-            Cause::LockLost | Cause::NoLock | Cause::UiBlanked | Cause::UiSetIllegalMode
+            Cause::LockLost
+                | Cause::NoLock
+                | Cause::UiBlanked
+                | Cause::UiSetIllegalMode
+                | Cause::IllegalRate
         );
         let recovery = &mut self.recovery;
         recovery.cause = Some(cause);

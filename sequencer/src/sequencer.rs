@@ -4,7 +4,7 @@ use crate::bus::Bus;
 use crate::link::Pin;
 use crate::recovery::Recovery;
 use crate::time::Clock;
-use crate::wires::{Outputs, Retry, Timed};
+use crate::wires::{Level, Outputs, Retry, Timed};
 use crate::{
     Action, Cause, DisplayOp, Found, Hold, Input, Instant, LegalMode, Notice, Output, Plan, Signal,
     Step,
@@ -34,11 +34,16 @@ pub struct Sequencer {
     pub(crate) mode: LegalMode,
     /// The mode on the wire has to give way to `mode`. Otherwise any legal mode may stay.
     pub(crate) changing_mode: bool,
+    /// The last mode that the driver accepted, unless its rate then proved illegal.
     pub(crate) last_good_mode: Option<LegalMode>,
+    /// The last mode whose rate was measured and found legal.
+    pub(crate) last_measured_mode: Option<LegalMode>,
 
     pub(crate) outputs: Outputs,
     pub(crate) inputs: [Pin; 2],
     pub(crate) signal: Timed<Signal>,
+    /// Why the signal is [`Signal::Illegal`], while it is.
+    pub(crate) illegal_cause: Cause,
     /// There has been a signal since VDD rose.
     pub(crate) had_signal: bool,
     pub(crate) owner: Owner,
@@ -59,12 +64,18 @@ pub struct Sequencer {
 
 impl Sequencer {
     pub fn new(plan: Plan, mode: LegalMode, wish: bool, found: &Found, now: Instant) -> Self {
-        let is_on = |output| found.outputs_on.contains(&output);
-        let since = found.off_since.filter(|_| !is_on(Output::Vdd)).map_or(now, |at| at.min(now));
+        let level = |output| match found.outputs_unsure.contains(&output) {
+            true => Level::Unsure,
+            false => found.outputs_on.contains(&output).into(),
+        };
+        let off_since = found.off_since.filter(|_| level(Output::Vdd) == Level::Off);
+        let since = off_since.map_or(now, |at| at.min(now));
         let pin = |input, watched| Pin::new(watched, found.inputs_active.contains(&input), now);
         let adopted_mode = match found.signal {
             Signal::Legal(mode)
-                if is_on(Output::Vdd) && is_on(Output::Pins) == plan.raises_pins =>
+                if level(Output::Vdd) == Level::On
+                    && level(Output::Pins) == plan.raises_pins.into()
+                    && level(Output::Backlight) != Level::Unsure =>
             {
                 Some(mode)
             }
@@ -79,9 +90,11 @@ impl Sequencer {
             mode,
             changing_mode: false,
             last_good_mode: adopted_mode,
-            outputs: Outputs(Output::ALL.map(|output| Timed::guessed(is_on(output).into(), since))),
+            last_measured_mode: None,
+            outputs: Outputs(Output::ALL.map(|output| Timed::guessed(level(output), since))),
             inputs: [pin(Input::Htpdn, plan.watches_htpdn), pin(Input::Lockn, plan.watches_lock)],
             signal: Timed::guessed(found.signal, since),
+            illegal_cause: Cause::UiSetIllegalMode,
             had_signal: true,
             owner: if found.owns_display { Owner::Paneld } else { Owner::Asked },
             display_op: None,

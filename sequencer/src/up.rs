@@ -60,7 +60,7 @@ impl Sequencer {
             {
                 (Cause::NoLock, self.steady_since() + self.plan.lock_timeout)
             }
-            Signal::Illegal => (Cause::UiSetIllegalMode, clock.now),
+            Signal::Illegal => (self.illegal_cause, clock.now),
             Signal::Off if self.owner != Owner::Paneld => {
                 (Cause::UiBlanked, self.signal.since + UI_MODESET)
             }

@@ -30,7 +30,7 @@ pub enum Signal {
     Off,
     Legal(LegalMode),
     Illegal,
-    /// A modeset is under way, or failed.
+    /// A modeset is under way or failed, or a bootloader may have left a signal running.
     Unsure,
 }
 
@@ -50,6 +50,8 @@ pub enum Hold {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Found {
     pub outputs_on: Vec<Output>,
+    /// Lines whose level could not be read with certainty. They are switched off, in order.
+    pub outputs_unsure: Vec<Output>,
     pub inputs_active: Vec<Input>,
     pub signal: Signal,
     /// No other program can change the signal.
@@ -89,6 +91,11 @@ pub enum Event {
     },
     /// Another program changed the signal.
     SignalSeen(Signal),
+    /// Whether the frame rate that was counted under `mode` lies within the panel's limits.
+    RateMeasured {
+        mode: LegalMode,
+        legal: bool,
+    },
     /// The line's chip is gone, so nothing drives it.
     OutputLost(Output),
     OutputFound {
@@ -139,6 +146,8 @@ pub enum Cause {
     UiBlanked,
     UiChangedMode,
     UiSetIllegalMode,
+    /// The mode is legal, but the driver sends it at a rate that is not.
+    IllegalRate,
     SwitchFailed(Output),
     DisplayFailed,
     CrashLoop,
@@ -177,7 +186,7 @@ pub enum Notice {
     GaveUp(Cause),
     /// The UI kept the display. A change of mode or a borrowing is given up, a power-off is not.
     DisplayHeld,
-    /// The driver would not take the wanted mode, so the last good one is wanted again.
+    /// The driver refused a mode or sent it at an illegal rate, so the last good one is wanted again.
     ModeRefused,
     BusOpen,
     /// The bus was not opened, or is no longer open.

@@ -9,7 +9,7 @@ use crate::{Instant, Output};
 pub(crate) enum Level {
     Off,
     On,
-    /// The last switch failed, so it could be either.
+    /// The last switch failed, or the line could not be read, so it could be either.
     Unsure,
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneld_dbus::{Edge, Error, Measured};
-use paneld_sequencer::{Cause, Instant, Measurement, Notice, Output, Wire};
+use paneld_sequencer::{Cause, Instant, Measurement, Notice, Output, Reason, Wire};
 
 use super::Notification;
 use super::run::Runner;
@@ -42,7 +42,10 @@ impl Runner {
                 self.requests.display_held(&Error::DisplayHeld(holder));
             }
             Notice::ModeRefused => {
-                let why = format!("the driver refused the mode: {}", self.details.display_error);
+                let why = match self.sequencer.state().1 {
+                    Reason::Trouble(cause @ Cause::IllegalRate) => self.describe_cause(cause),
+                    _ => format!("the driver refused the mode: {}", self.details.display_error),
+                };
                 self.requests.mode_refused(&Error::ModeRefused(why));
             }
             Notice::BusOpen => self.requests.bus_answered(Ok(())),

@@ -36,6 +36,7 @@ pub fn signal(board: &Board, mode: Option<Mode>) -> Signal {
 pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found {
     let mut found = Found {
         outputs_on: Vec::<Output>::new(),
+        outputs_unsure: Vec::new(),
         inputs_active: Vec::new(),
         signal: Signal::Off,
         owns_display: false,

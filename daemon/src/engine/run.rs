@@ -39,6 +39,7 @@ pub(super) struct Details {
     pub wish: &'static str,
     pub missed: String,
     pub illegal_mode: String,
+    pub illegal_rate: String,
     pub switch_error: String,
     pub display_error: String,
     /// Why the last claim failed, until the display is ours or no longer wanted.

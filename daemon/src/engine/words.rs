@@ -30,6 +30,9 @@ impl Runner {
             Cause::UiSetIllegalMode => {
                 format!("another program set an illegal mode: {}", details.illegal_mode)
             }
+            Cause::IllegalRate => {
+                format!("the display runs at an illegal rate: {}", details.illegal_rate)
+            }
             Cause::SwitchFailed(output) => {
                 format!(
                     "cannot switch {}: {}",

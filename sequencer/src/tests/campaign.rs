@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use super::disturbance::{ALL, Disturbance};
 use super::setup::{MODELS, Setup};
-use super::world::World;
-use crate::Instant;
+use super::world::{Unreadable, World};
+use crate::{Instant, Output, Signal};
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
@@ -20,6 +20,42 @@ fn telling(story: impl FnOnce() -> String, test: impl FnOnce()) {
     if let Err(panic) = catch_unwind(AssertUnwindSafe(test)) {
         eprintln!("{}", story());
         resume_unwind(panic);
+    }
+}
+
+/// How the daemon finds the board when it first starts.
+#[derive(Debug, Clone, Copy)]
+enum Start {
+    Dark,
+    DarkButUnreadable,
+    /// The bootloader's signal runs on behind a CRTC that looks off.
+    LitByBootloader(Unreadable),
+}
+
+const STARTS: [Start; 4] = [
+    Start::Dark,
+    Start::DarkButUnreadable,
+    Start::LitByBootloader(Unreadable::Signal),
+    Start::LitByBootloader(Unreadable::Everything),
+];
+
+impl Start {
+    fn world(self, setup: &Setup, wish: bool) -> World<'_> {
+        let mut world = World::new(setup, wish && matches!(self, Self::Dark));
+        let unreadable = match self {
+            Self::Dark => return world,
+            Self::DarkButUnreadable => Unreadable::Everything,
+            Self::LitByBootloader(unreadable) => {
+                world.set_output(Output::Vdd, true, false);
+                world.set_output(Output::Pins, setup.plan.raises_pins, false);
+                world.set_signal(Signal::Legal(setup.modes[0]), false);
+                world.set_output(Output::Backlight, true, false);
+                world.facts.off_time_recorded = false;
+                unreadable
+            }
+        };
+        world.disturb_all(&[Disturbance::BlindRestart(unreadable), Disturbance::Wish(wish)]);
+        world
     }
 }
 
@@ -69,9 +105,13 @@ fn no_short_history_breaks_a_rule_or_fails_to_settle() {
     let depth = setting("PANELD_DEPTH", 2) as u8;
     for model in MODELS {
         let (setup, mut search) = (Setup::new(model), Search::default());
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| search.explore(World::new(&setup, true), depth)));
-        assert!(outcome.is_ok(), "{model}: {:?}", search.history);
+        for start in STARTS {
+            // An unreadable start is itself one thing gone wrong.
+            let budget = if matches!(start, Start::Dark) { depth } else { depth.saturating_sub(1) };
+            let explore = || search.explore(start.world(&setup, true), budget);
+            let outcome = catch_unwind(AssertUnwindSafe(explore));
+            assert!(outcome.is_ok(), "{model}, {start:?}: {:?}", search.history);
+        }
         println!("{model}: {} states within {depth} disturbances", search.seen.len());
     }
 }
@@ -83,7 +123,7 @@ fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
     for seed in 0..schedules {
         let mut random = fastrand::Rng::with_seed(seed);
         let setup = panels[seed as usize % panels.len()].varied(&mut random);
-        let wish = random.bool();
+        let (start, wish) = (STARTS[random.usize(..STARTS.len())], random.bool());
         // Pauses from a microsecond to half a minute, each order of magnitude as likely as the next.
         let step = |_| {
             (
@@ -95,12 +135,12 @@ fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
         telling(
             || {
                 format!(
-                    "seed {seed}, {}, wish {wish}, {:?}\n{schedule:?}",
+                    "seed {seed}, {}, {start:?}, wish {wish}, {:?}\n{schedule:?}",
                     setup.profile.model, setup.plan
                 )
             },
             || {
-                let mut world = World::new(&setup, wish);
+                let mut world = start.world(&setup, wish);
                 for (pause, disturbance) in &schedule {
                     world.run_for(*pause);
                     world.disturb(*disturbance);

@@ -1,7 +1,7 @@
 //! Everything that can happen to the sequencer from outside.
 
 use super::setup::ms;
-use super::world::{Mishap, World};
+use super::world::{Mishap, Unreadable, World};
 use crate::bus::Bus;
 use crate::{DisplayOp, Event, Hold, Output, Signal, State};
 
@@ -23,16 +23,20 @@ pub enum Disturbance {
     UiBlanks,
     UiSetsLegalMode,
     UiSetsIllegalMode,
+    /// The verdict on the rate of the signal that is running.
+    RateIsLegal(bool),
     SlowDriver,
     Next(Mishap),
     Crash,
+    /// A crash after which the new process cannot read this.
+    BlindRestart(Unreadable),
     ReplugLines,
     ReplugDisplay,
 }
 
 use Disturbance::*;
 
-pub const ALL: [Disturbance; 29] = [
+pub const ALL: [Disturbance; 37] = [
     Wish(true),
     Wish(false),
     Suspend(true),
@@ -55,11 +59,19 @@ pub const ALL: [Disturbance; 29] = [
     UiBlanks,
     UiSetsLegalMode,
     UiSetsIllegalMode,
+    RateIsLegal(true),
+    RateIsLegal(false),
     SlowDriver,
     Next(Mishap::Fails),
     Next(Mishap::FailsAfterEffect),
     Next(Mishap::Crashes),
     Crash,
+    BlindRestart(Unreadable::Line(Output::Vdd)),
+    BlindRestart(Unreadable::Line(Output::Pins)),
+    BlindRestart(Unreadable::Line(Output::Backlight)),
+    BlindRestart(Unreadable::AllLines),
+    BlindRestart(Unreadable::Signal),
+    BlindRestart(Unreadable::Everything),
     ReplugLines,
     ReplugDisplay,
 ];
@@ -86,8 +98,9 @@ impl World<'_> {
             UiSetsIllegalMode => self.ui_sets(Signal::Illegal),
             SlowDriver => (self.facts.slow, self.facts.lateness_excused) = (!self.facts.slow, true),
             Next(mishap) => self.facts.mishap = Some(mishap),
-
-            Crash => self.restart(),
+            RateIsLegal(legal) => self.measure_rate(legal),
+            Crash => self.restart(None),
+            BlindRestart(unreadable) => self.restart(Some(unreadable)),
             ReplugLines => self.replug_lines(),
             ReplugDisplay => self.replug_display(),
         }
@@ -96,6 +109,13 @@ impl World<'_> {
 
     pub fn disturb_all(&mut self, disturbances: &[Disturbance]) {
         disturbances.iter().for_each(|disturbance| self.disturb(*disturbance));
+    }
+
+    fn measure_rate(&mut self, legal: bool) {
+        if let Signal::Legal(mode) = self.signal {
+            self.facts.rate_is_illegal |= !legal;
+            self.tell(Event::RateMeasured { mode, legal });
+        }
     }
 
     fn ui_sets(&mut self, signal: Signal) {

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod disturbance;
+mod rates;
 mod record;
 mod recovery;
 mod requests;

@@ -2,7 +2,7 @@
 
 use super::disturbance::Disturbance::*;
 use super::setup::{MODELS, P500, Setup, T320, T460, T550, V500, ms};
-use super::world::World;
+use super::world::{Unreadable, World};
 use crate::{Cause, Event, Found, Instant, Output, Reason, Sequencer, Signal, State};
 
 #[test]
@@ -160,8 +160,14 @@ fn a_record_of_a_power_off_counts_only_while_vdd_is_off() {
     let start = |outputs_on: Vec<Output>| {
         let signal = Signal::Off;
         let off_since = Some(Instant(5));
-        let found =
-            Found { outputs_on, inputs_active: vec![], signal, owns_display: true, off_since };
+        let found = Found {
+            outputs_on,
+            outputs_unsure: vec![],
+            inputs_active: vec![],
+            signal,
+            owns_display: true,
+            off_since,
+        };
         Sequencer::new(setup.plan.clone(), setup.modes[0], false, &found, Instant(9))
     };
     assert_eq!(start(vec![]).off_since(), Some(Instant(5)));
@@ -198,4 +204,29 @@ fn a_power_off_that_finds_the_signal_stopped_is_seen_through() {
         world.disturb(Wish(true));
     });
     assert!(record.edges().contains("2 -Pins, 20 -Vdd, 1020 +Vdd"), "{}", record.edges());
+}
+
+#[test]
+fn what_cannot_be_read_is_never_adopted_and_goes_off_in_order() {
+    let setup = Setup::new(T460);
+    let lines = [Output::Vdd, Output::Pins, Output::Backlight].map(Unreadable::Line);
+    for unreadable in lines.into_iter().chain([Unreadable::Signal]) {
+        let edges = World::lit(&setup).record(|w| w.disturb(BlindRestart(unreadable))).edges();
+        assert!(edges.starts_with("0 -Backlight, 102 -Signal, 102 -Pins, 147 -Vdd, "), "{edges}");
+    }
+}
+
+#[test]
+fn an_unreadable_bus_pin_goes_low_and_the_picture_stays() {
+    let setup = Setup::new(T460);
+    let restart = BlindRestart(Unreadable::Line(Output::WriteProtect));
+    assert_eq!(World::lit(&setup).record(|w| w.disturb(restart)).edges(), "0 -WriteProtect");
+}
+
+#[test]
+fn an_unreadable_vdd_voids_the_record_of_a_power_off() {
+    let setup = Setup::new(T320);
+    let restart = BlindRestart(Unreadable::Line(Output::Vdd));
+    let record = World::new(&setup, false).record(|w| w.disturb_all(&[restart, Wish(true)]));
+    assert!(record.edges().starts_with("0 -Vdd, 500 +Vdd"), "{}", record.edges());
 }

@@ -26,6 +26,15 @@ pub enum Mishap {
     Crashes,
 }
 
+/// What a new process cannot find out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unreadable {
+    Line(Output),
+    AllLines,
+    Signal,
+    Everything,
+}
+
 /// Everything but the sequencer and the judge. Times are kept apart, in [`Times`].
 #[derive(Debug, Clone, Default, Hash)]
 pub struct Facts {
@@ -46,6 +55,8 @@ pub struct Facts {
     /// Something has happened that can make an edge late.
     pub lateness_excused: bool,
     pub off_time_recorded: bool,
+    /// The sequencer has been told that the signal on the wire runs at an illegal rate.
+    pub rate_is_illegal: bool,
 }
 
 #[derive(Debug, Clone, Hash)]
@@ -80,6 +91,7 @@ impl<'a> World<'a> {
         let (plan, long_ago) = (&setup.plan, Instant::LONG_AGO);
         let found = Found {
             outputs_on: Vec::new(),
+            outputs_unsure: Vec::new(),
             inputs_active: Vec::new(),
             signal: Signal::Off,
             owns_display: true,
@@ -153,6 +165,7 @@ impl<'a> World<'a> {
         };
         self.witness(Change::Signal(mode), blamed);
         (self.signal, self.times.signal, self.facts.needs_retraining) = (signal, self.now, false);
+        self.facts.rate_is_illegal = false;
     }
 
     /// When HTPDN and LOCKN go low, if nothing else changes.
@@ -248,12 +261,12 @@ impl<'a> World<'a> {
         self.facts.lateness_excused |= mishap.is_some();
         self.tell(answer);
         if mishap == Some(Mishap::Crashes) {
-            self.restart();
+            self.restart(None);
         }
     }
 
     /// A new process takes over, knowing only what it can read and what the session has kept.
-    pub fn restart(&mut self) {
+    pub fn restart(&mut self, unreadable: Option<Unreadable>) {
         // The kernel finishes a modeset whatever becomes of its caller.
         self.finish_op();
         if self.facts.lines_gone || self.facts.display_gone {
@@ -261,16 +274,26 @@ impl<'a> World<'a> {
             return;
         }
         self.update_receiver();
+        let (outputs_unsure, signal) = match unreadable {
+            None => (Vec::new(), self.signal),
+            Some(Unreadable::Line(output)) => (vec![output], self.signal),
+            Some(Unreadable::AllLines) => (Output::ALL.to_vec(), self.signal),
+            Some(Unreadable::Signal) => (Vec::new(), Signal::Unsure),
+            Some(Unreadable::Everything) => (Output::ALL.to_vec(), Signal::Unsure),
+        };
+        let reads_on = |output: &Output| self.is_on(*output) && !outputs_unsure.contains(output);
         let found = Found {
-            outputs_on: Output::ALL.into_iter().filter(|output| self.is_on(*output)).collect(),
+            outputs_on: Output::ALL.into_iter().filter(reads_on).collect(),
+            outputs_unsure,
             inputs_active: [Input::Htpdn, Input::Lockn]
                 .into_iter()
                 .filter(|i| self.facts.inputs[*i as usize])
                 .collect(),
-            signal: self.signal,
+            signal,
             owns_display: !self.facts.ui_has_display,
             off_since: self.facts.off_time_recorded.then_some(self.times.vdd),
         };
+        self.facts.rate_is_illegal = false;
         let old = &self.sequencer;
         let mut new =
             Sequencer::new(old.plan.clone(), old.wanted_mode(), old.wish(), &found, self.now);
@@ -288,6 +311,7 @@ impl<'a> World<'a> {
             let too_long = self.now.since(self.times.lock) >= self.setup.plan.glitch;
             assert!(has_video && !(unlocked && too_long), "the backlight is on with no picture");
             assert!(self.sequencer.wants_power(), "the backlight is on unwanted");
+            assert!(!self.facts.rate_is_illegal, "the backlight is on at an illegal rate");
         }
         if self.is_on(Output::WriteProtect) && switches_work {
             assert!(
