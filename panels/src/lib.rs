@@ -20,7 +20,7 @@ pub use catalog::Catalog;
 pub use diagnostic::{Diagnostic, closest_name, printable};
 pub use document::{Document, Mistake};
 pub use i2c::{BusEnable, DimmingDemo, Endurance, Flicker, FlickerPattern, Vcom, WritableDuring};
-pub use link::{Level, Link, LinkKind, LvdsFormat, LvdsFormatPin, Pins};
+pub use link::{Edge, Level, Link, LinkKind, LvdsFormat, LvdsFormatPin, Pins};
 pub use power::{Interval, Power};
 pub use profile::Profile;
 pub use provenance::Provenance;

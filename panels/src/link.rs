@@ -12,6 +12,23 @@ use crate::{Bounds, Mistake};
 pub enum LinkKind {
     VByOne,
     Lvds,
+    Edp,
+    Dsi,
+    /// Parallel RGB.
+    Dpi,
+}
+
+impl LinkKind {
+    /// As a profile spells it.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::VByOne => "vbyone",
+            Self::Lvds => "lvds",
+            Self::Edp => "edp",
+            Self::Dsi => "dsi",
+            Self::Dpi => "dpi",
+        }
+    }
 }
 
 impl fmt::Display for LinkKind {
@@ -19,6 +36,9 @@ impl fmt::Display for LinkKind {
         f.write_str(match self {
             Self::VByOne => "V-by-One",
             Self::Lvds => "LVDS",
+            Self::Edp => "eDP",
+            Self::Dsi => "DSI",
+            Self::Dpi => "DPI",
         })
     }
 }
@@ -28,7 +48,8 @@ impl fmt::Display for LinkKind {
 #[non_exhaustive]
 pub struct Link {
     pub kind: LinkKind,
-    /// Pixels per datasheet clock: V-by-One lanes or LVDS ports.
+    /// Pixels per datasheet clock: V-by-One lanes or LVDS ports. It is not the number of eDP or
+    /// DSI data lanes, which have no bearing on the mode.
     pub lanes: u32,
     /// Bits per colour.
     pub bits: u8,
@@ -40,6 +61,13 @@ pub struct Link {
     /// Side-by-side parts of the picture, each with its own equal share of the lanes.
     #[serde(default = "one")]
     pub sections: u32,
+    /// The order of bits that the panel takes on LVDS.
+    pub mapping: Option<LvdsFormat>,
+    pub hsync_active: Option<Level>,
+    pub vsync_active: Option<Level>,
+    pub de_active: Option<Level>,
+    /// The clock edge on which the panel samples data. The SoC drives data on the other.
+    pub sample_edge: Option<Edge>,
 }
 
 fn one() -> u32 {
@@ -47,6 +75,17 @@ fn one() -> u32 {
 }
 
 impl Link {
+    /// The active levels of hsync and vsync to send. High where the profile does not say.
+    pub fn sync_levels(&self) -> [Level; 2] {
+        [self.hsync_active, self.vsync_active].map(|level| level.unwrap_or(Level::High))
+    }
+
+    /// [`Self::sync_levels`] as a modeline ends, such as `-hsync +vsync`.
+    pub fn sync_flags(&self) -> String {
+        let [h, v] = self.sync_levels().map(|level| if level == Level::High { '+' } else { '-' });
+        format!("{h}hsync {v}vsync")
+    }
+
     /// Bits on one V-by-One lane for each clock: whole bytes of colour, each sent as ten bits.
     pub fn bits_per_clock(&self) -> u32 {
         (u32::from(self.bits) * 3).div_ceil(8).max(3) * 10
@@ -71,6 +110,9 @@ impl Link {
         if self.kind != LinkKind::VByOne && self.bit_period_fs.is_some() {
             return wrong("bit_period_ps", "applies to V-by-One only".into(), "remove the key");
         }
+        if self.kind != LinkKind::Lvds && self.mapping.is_some() {
+            return wrong("mapping", "applies to LVDS only".into(), "remove the key");
+        }
         match self.spread_spectrum_percent {
             Some(percent) if !(0.0..=10.0).contains(&percent) => wrong(
                 "spread_spectrum_percent",
@@ -87,6 +129,13 @@ impl Link {
 pub enum Level {
     Low,
     High,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Edge {
+    Rising,
+    Falling,
 }
 
 /// The order of bits on an LVDS link.

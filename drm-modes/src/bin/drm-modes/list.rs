@@ -1,6 +1,6 @@
 //! `drm-modes list`
 
-use paneld_panels::{Catalog, LinkKind, Profile};
+use paneld_panels::{Catalog, Profile};
 use serde::Serialize;
 
 use crate::Outcome;
@@ -36,7 +36,7 @@ impl Summary {
             vendor: profile.vendor.clone(),
             width: timing.h_active * link.lanes,
             height: timing.v_active,
-            link: if link.kind == LinkKind::VByOne { "vbyone" } else { "lvds" },
+            link: link.kind.key(),
             lanes: link.lanes,
             bits: link.bits,
             refresh_hz: bands.map(|band| [band.min, band.max].map(|n| n as f64 / 1e3)).collect(),
