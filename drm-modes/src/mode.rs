@@ -71,7 +71,7 @@ fn wrong(word: &str, problem: &str) -> ParseModeError {
 }
 
 /// Also reads X's form, `Modeline "name" … +hsync -vsync`, and the comments that `cvt` prints.
-/// Sync polarities are dropped: these panels follow data enable alone.
+/// Sync polarities are dropped: they belong to the profile's link, not to a mode.
 impl FromStr for Mode {
     type Err = ParseModeError;
 

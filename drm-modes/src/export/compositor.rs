@@ -29,7 +29,7 @@ pub(super) fn weston(
     let (title, connector) = (title(profile, mode), connector(options, notes)?);
     let modeline = mode.to_string();
     let (_, figures) = modeline.split_once(' ').unwrap_or_default();
-    let clock = weston_clock(mode.clock_khz)?;
+    let (clock, flags) = (weston_clock(mode.clock_khz)?, profile.link.sync_flags());
     Ok(format!(
         "# {title}\n\
          [core]\n\
@@ -37,7 +37,7 @@ pub(super) fn weston(
          idle-time=0\n\n\
          [output]\n\
          name={connector}\n\
-         mode={clock} {figures} +hsync +vsync\n"
+         mode={clock} {figures} {flags}\n"
     ))
 }
 
@@ -83,7 +83,7 @@ pub(super) fn xorg(
         if names.contains(&name) {
             name = format!("{name}_{}", names.len());
         }
-        entries.push(format!("Modeline \"{name}\" {mode} +hsync +vsync"));
+        entries.push(format!("Modeline \"{name}\" {mode} {}", profile.link.sync_flags()));
         names.push(name);
     }
     entries.push(format!(r#"Option "PreferredMode" "{}""#, names[0]));

@@ -1,6 +1,6 @@
 //! The first 128 bytes, which are all that most boot loaders read.
 
-use paneld_panels::Profile;
+use paneld_panels::{LinkKind, Profile};
 
 use super::{GAMMA, Panel, SRGB, YEAR, checksum, fraction};
 use crate::export::parts;
@@ -10,7 +10,8 @@ type Descriptor = [u8; 18];
 
 /// "LNX", which Linux's own firmware EDIDs use. A maker's code could trigger a kernel quirk.
 const MANUFACTURER: [u8; 2] = [0x31, 0xD8];
-const POSITIVE_SEPARATE_SYNC: u8 = 0x1E;
+const SEPARATE_SYNC: u8 = 0x18;
+const DISPLAYPORT: u8 = 5;
 const FIELD_SEQUENTIAL_STEREO: u8 = 0x20;
 const UNUSED: Descriptor = [0, 0, 0, 0x10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
@@ -31,6 +32,8 @@ pub(super) fn block(
     // Linux would prefer whichever timing follows a placeholder.
     let others = modes[1..].iter().filter(|_| native).filter_map(|mode| timing(mode, timing_size));
     let mut descriptors: Vec<Descriptor> = [first].into_iter().chain(others).take(3).collect();
+    let [h, v] = panel.positive_sync.map(u8::from);
+    descriptors.iter_mut().for_each(|timing| timing[17] |= v << 2 | h << 1);
     descriptors.push(name(&panel.name));
     descriptors.resize(4, UNUSED);
 
@@ -39,7 +42,8 @@ pub(super) fn block(
     // No product code, serial number or week.
     bytes.extend([0; 7]);
     bytes.extend([(YEAR - 1990) as u8, 1, 4]);
-    bytes.push(0x80 | (panel.bits / 2 - 2) << 4);
+    let interface = if profile.link.kind == LinkKind::Edp { DISPLAYPORT } else { 0 };
+    bytes.push(0x80 | (panel.bits / 2 - 2) << 4 | interface);
     bytes.extend(size_mm.unwrap_or_default().map(|mm| (mm / 10.0).round() as u8));
     // "Continuous frequency" stays clear: the kernel would invent modes from it.
     let srgb = chromaticity(panel.colour) == chromaticity(SRGB);
@@ -84,7 +88,7 @@ fn first_timing(
     let mut placeholder =
         [0x02, 0x3A, 0x80, 0x18, 0x71, 0x38, 0x2D, 0x40, 0x58, 0x2C, 0x45, 0, 0, 0, 0, 0, 0, 0];
     placeholder[12..15].copy_from_slice(&twelve_bit_pair(size_mm));
-    placeholder[17] = POSITIVE_SEPARATE_SYNC | FIELD_SEQUENTIAL_STEREO;
+    placeholder[17] = SEPARATE_SYNC | FIELD_SEQUENTIAL_STEREO;
     placeholder
 }
 
@@ -107,7 +111,7 @@ fn timing(mode: &Mode, size_mm: [u16; 2]) -> Option<Descriptor> {
     bytes.extend([h_front as u8, h_sync as u8, ((v_front & 15) << 4 | v_sync & 15) as u8]);
     bytes.push((h_front >> 8 << 6 | h_sync >> 8 << 4 | v_front >> 4 << 2 | v_sync >> 4) as u8);
     bytes.extend(twelve_bit_pair(size_mm));
-    bytes.extend([0, 0, POSITIVE_SEPARATE_SYNC]);
+    bytes.extend([0, 0, SEPARATE_SYNC]);
     bytes.try_into().ok().filter(|_| fits)
 }
 

@@ -29,7 +29,7 @@ pub(super) fn blocks(
     let timings = modes
         .iter()
         .enumerate()
-        .map(|(index, mode)| timing(mode, version.clock_step_khz, index == 0));
+        .map(|(index, mode)| timing(panel, mode, version.clock_step_khz, index == 0));
     let timings = timings.collect::<Result<Vec<_>, _>>()?;
     let mut sections = Vec::new();
     let mut section = version.description;
@@ -133,9 +133,13 @@ fn rgb_depth(panel: &Panel) -> u8 {
     1 << (panel.bits / 2 - 3)
 }
 
-fn timing(mode: &Mode, clock_step_khz: u32, preferred: bool) -> Result<Vec<u8>, ExportError> {
+fn timing(
+    panel: &Panel,
+    mode: &Mode,
+    clock_step_khz: u32,
+    preferred: bool,
+) -> Result<Vec<u8>, ExportError> {
     const ASPECT_FROM_PIXELS: u8 = 8;
-    const POSITIVE: u32 = 1 << 15;
     // Every field holds one less than its value.
     let field = |name: &str, value: u32, bits: u32| {
         value.checked_sub(1).filter(|stored| *stored < 1 << bits).ok_or_else(|| ExportError {
@@ -154,11 +158,12 @@ fn timing(mode: &Mode, clock_step_khz: u32, preferred: bool) -> Result<Vec<u8>, 
     .to_le_bytes()
     .to_vec();
     bytes[3] = u8::from(preferred) << 7 | ASPECT_FROM_PIXELS;
-    for [active, front, sync, back] in parts(mode).map(|axis| axis.map(u32::from)) {
+    for (axis, positive) in parts(mode).into_iter().zip(panel.positive_sync) {
+        let [active, front, sync, back] = axis.map(u32::from);
         for stored in [
             field("picture size", active, 16)?,
             field("blanking", front + sync + back, 16)?,
-            field("front porch", front, 15)? | POSITIVE,
+            field("front porch", front, 15)? | u32::from(positive) << 15,
             field("sync width", sync, 16)?,
         ] {
             bytes.extend(&stored.to_le_bytes()[..2]);

@@ -3,7 +3,7 @@
 mod base;
 mod displayid;
 
-use paneld_panels::Profile;
+use paneld_panels::{Level, Profile};
 
 use super::ExportError;
 use crate::Mode;
@@ -21,6 +21,8 @@ struct Panel {
     size_mm: Option<[f64; 2]>,
     colour: [[f64; 2]; 4],
     bits: u8,
+    /// Whether hsync and vsync are active high.
+    positive_sync: [bool; 2],
 }
 
 pub(super) fn write(
@@ -59,7 +61,9 @@ fn describe(profile: &Profile, notes: &mut Vec<String>) -> Panel {
     if colour.is_none() {
         notes.push("the profile has no [colour], so sRGB is assumed".into());
     }
-    Panel { name, size_mm: fitting, colour: colour.unwrap_or(SRGB), bits: profile.link.bits }
+    let positive_sync = profile.link.sync_levels().map(|level| level == Level::High);
+    let (colour, bits) = (colour.unwrap_or(SRGB), profile.link.bits);
+    Panel { name, size_mm: fitting, colour, bits, positive_sync }
 }
 
 /// A chromaticity as a binary fraction. 1.0 becomes the largest value that there is.

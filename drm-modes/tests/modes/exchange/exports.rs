@@ -192,3 +192,62 @@ fn weston_reads_every_clock_to_the_kilohertz() {
         assert_eq!((clock.parse::<f32>().unwrap() * 1000.0) as u32, clock_khz);
     }
 }
+
+fn with_link(keys: &str) -> Profile {
+    let timing = "h_active = 640\nv_active = 800\nh_total = [720, 720, 720]\n\
+                  v_total = [823, 823, 823]\nclock_mhz = [35.5, 35.5, 35.5]";
+    let head = "format = 1\nvendor = 'Test'\nmodel = 'T1'";
+    crate::parsed(&format!("{head}\n[link]\nlanes = 2\n{keys}\n[timing]\n{timing}"))
+}
+
+fn export_text(profile: &Profile, format: ExportFormat) -> String {
+    let bytes = exported(profile, &typical(profile), format).bytes;
+    match format {
+        ExportFormat::Edid => decoded(&bytes),
+        _ => String::from_utf8(bytes).expect("text"),
+    }
+}
+
+#[test]
+fn every_export_has_the_profiles_sync_polarity() {
+    for (keys, flags, [h, v]) in [
+        ("", "+hsync +vsync", [1, 1]),
+        ("hsync_active = 'low'", "-hsync +vsync", [0, 1]),
+        ("hsync_active = 'high'\nvsync_active = 'low'", "+hsync -vsync", [1, 0]),
+    ] {
+        let profile = with_link(&format!("kind = 'lvds'\nbits = 8\n{keys}"));
+        assert_has(&export_text(&profile, ExportFormat::Weston), flags);
+        assert_has(&export_text(&profile, ExportFormat::Xorg), flags);
+        let edid = export_text(&profile, ExportFormat::Edid).to_lowercase();
+        assert_eq!(edid.matches(flags).count(), 2, "base block and DisplayID:\n{edid}");
+        let overlay = export_text(&profile, ExportFormat::Dts);
+        assert_has(&overlay, &format!("hsync-active = <{h}>;\n\t\t\tvsync-active = <{v}>;"));
+    }
+}
+
+#[test]
+fn an_overlay_describes_the_link() {
+    for (keys, wanted) in [
+        ("kind = 'lvds'\nbits = 8\nmapping = 'jeida'", "\"jeida-24\""),
+        ("kind = 'lvds'\nbits = 10\nmapping = 'jeida'", "\"jeida-24\""),
+        ("kind = 'lvds'\nbits = 10\nmapping = 'vesa'", "\"vesa-30\""),
+        ("kind = 'lvds'\nbits = 8", "reg = <1>;\n\t\t\t\tdual-lvds-even-pixels;"),
+        ("kind = 'dpi'\nbits = 6", "bus-format = <0x1009>;"),
+        ("kind = 'dpi'\nbits = 8\nde_active = 'low'", "de-active = <0>;"),
+        ("kind = 'dpi'\nbits = 8\nsample_edge = 'rising'", "pixelclk-active = <0>;"),
+        ("kind = 'edp'\nbits = 8", "\"edp-panel\""),
+        ("kind = 'dsi'\nbits = 8", "\"simple-panel-dsi\""),
+    ] {
+        let overlay = export_text(&with_link(keys), ExportFormat::Dts);
+        assert_has(&overlay, wanted);
+        compiled(overlay.as_bytes());
+    }
+}
+
+#[test]
+fn a_ten_bit_panel_with_a_format_pin_is_sent_jeida() {
+    let profile = shipped("T460HVN05.0");
+    assert_has(&export_text(&profile, ExportFormat::Dts), "\"jeida-24\"");
+    let notes = exported(&profile, &typical(&profile), ExportFormat::Dts).notes;
+    assert_has(&notes.join("\n"), "set the panel's format pin to JEIDA");
+}
