@@ -107,7 +107,7 @@ impl Board {
         self.is_wired(Role::LvdsFormat) && high_selects == self.config.link.lvds_format
     }
 
-    /// What is allowed but worth a second look.
+    /// Settings that may not do what their author meant. See also [`Self::warnings`].
     pub fn remarks(&self) -> Vec<String> {
         let model = &self.profile.model;
         let unused = self.config.gpio.lines().filter(|(role, _)| !self.panel_has(*role));
@@ -124,6 +124,7 @@ impl Board {
                  strap the pin, or name it in gpio.lvds_format"
             ));
         }
+        remarks.extend(self.config.care.remarks());
         remarks
     }
 

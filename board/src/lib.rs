@@ -4,6 +4,7 @@ mod board;
 mod changes;
 pub mod config;
 pub mod devices;
+mod warnings;
 
 pub use board::Board;
 pub use config::Config;

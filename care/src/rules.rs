@@ -6,6 +6,7 @@ use jiff::tz::TimeZone;
 use paneld_panels::Profile;
 
 use crate::heat::HeatLimits;
+use crate::settings::DEFAULT_INHIBIT_LIMIT;
 use crate::{Measures, Settings};
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -50,7 +51,7 @@ impl Rules {
             static_limit,
             refresh: settings.refresh.or(care.map(|care| care.refresh)).unwrap_or(MINUTE / 6),
             grace: settings.grace.unwrap_or((static_limit / 10).min(MINUTE / 3)),
-            inhibit_limit: settings.inhibit_limit.unwrap_or(4 * HOUR),
+            inhibit_limit: settings.inhibit_limit.unwrap_or(DEFAULT_INHIBIT_LIMIT),
             ageing: settings.ageing.or(care.and_then(|care| care.ageing)).unwrap_or(HOUR),
             shift_pixels: settings.shift_pixels.unwrap_or(4),
             shift_every,

@@ -24,6 +24,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         report
             .push("note: lines and other devices were not looked for, as there is no board".into());
     }
+    report.extend(board.warnings().iter().map(|(_, text)| format!("warning: {text}")));
     report.extend(board.remarks().iter().map(|remark| format!("note: {remark}")));
     let assumed = board.profile.assumptions();
     report.extend(assumed.map(|(key, why)| printable(&format!("assumed: {key}: {why}"))));

@@ -2,6 +2,7 @@
 
 mod config;
 mod lines;
+mod warnings;
 
 use paneld_board::Board;
 use paneld_panels::Diagnostic;

@@ -1,6 +1,7 @@
 //! The `[care]` table of the board config.
 
 mod heat;
+mod review;
 mod window;
 
 use std::time::Duration;
@@ -13,6 +14,8 @@ pub use heat::{HeatSettings, Measures, OnSensorFailure};
 pub use window::{RestAction, RestWindow};
 
 const DAY: Duration = Duration::from_secs(24 * 3600);
+/// Long enough for a film or a talk.
+pub(crate) const DEFAULT_INHIBIT_LIMIT: Duration = Duration::from_secs(4 * 3600);
 const MOST_WINDOWS: usize = 64;
 const WIDEST_SHIFT: u8 = 64;
 

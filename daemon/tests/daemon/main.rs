@@ -2,6 +2,7 @@
 
 mod brightness;
 mod care;
+mod check;
 mod i2c;
 mod introspection;
 mod lifecycle;
