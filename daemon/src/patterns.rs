@@ -89,6 +89,14 @@ impl Patterns {
     }
 
     #[zbus(property(emits_changed_signal = "const"))]
+    fn geometry(&self) -> (u32, u32, u32, u32, u8) {
+        let board = self.context.board();
+        let (timing, link) = (&board.profile.timing, &board.profile.link);
+        let width = timing.h_active.saturating_mul(link.lanes);
+        (width, timing.v_active, link.lanes, link.sections, link.bits)
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
     fn names(&self) -> Vec<String> {
         catalogue().map(|(name, _)| name.to_owned()).collect()
     }

@@ -8,6 +8,9 @@
     </method>
     <method name="Stop">
     </method>
+    <property name="Geometry" type="(uuuuy)" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
     <property name="Names" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>

@@ -19,6 +19,11 @@ pub trait Patterns {
     #[zbus(property)]
     fn showing(&self) -> zbus::Result<String>;
 
+    /// What the patterns are drawn for, from the profile in use: width, height, lanes, sections and
+    /// bits per colour.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn geometry(&self) -> zbus::Result<(u32, u32, u32, u32, u8)>;
+
     #[zbus(property(emits_changed_signal = "const"))]
     fn names(&self) -> zbus::Result<Vec<String>>;
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use paneld_dbus::PatternsProxy;
-use paneld_panels::Catalog;
+use paneld_panels::{Catalog, Profile};
 use paneld_patterns::{Geometry, Pattern, catalogue, write_png};
 use serde_json::json;
 use zbus::Connection;
@@ -83,32 +83,49 @@ impl Args {
     }
 
     async fn save(&self, context: &Context, name: &str, file: &Path) -> Outcome {
-        let profile = match &self.panel {
-            Some(panel) => Catalog::system().load(panel)?,
-            None => {
-                let driven = async {
-                    let panel = Properties::read(&context.connect().await?, PANEL).await?;
-                    Ok(Catalog::system().load(&panel.text("model"))?)
-                };
-                driven.await.map_err(|failure: Failure| {
-                    let cause = failure.explain(context);
-                    let cause = cause.lines().next().unwrap_or_default();
-                    Failure::new(format!("{cause}\n  name the panel to draw for with --panel"))
-                })?
-            }
+        let PngTarget { model, width, height, lanes, sections, bits } = match &self.panel {
+            Some(panel) => PngTarget::of_profile(Catalog::system().load(panel)?),
+            None => PngTarget::of_daemon(context).await.map_err(|failure| {
+                let cause = failure.explain(context);
+                let cause = cause.lines().next().unwrap_or_default();
+                Failure::new(format!("{cause}\n  name the panel to draw for with --panel"))
+            })?,
         };
-        let link = &profile.link;
-        let pattern = Pattern::new(name, Geometry::new(link.lanes, link.sections, link.bits))
+        let pattern = Pattern::new(name, Geometry::new(lanes, sections, bits))
             .map_err(|unknown| Failure::new(unknown.to_string()))?;
-        let width = profile.timing.h_active.saturating_mul(link.lanes);
-        let (height, mut png) = (profile.timing.v_active, Vec::new());
-        write_png(&pattern, width, height, link.bits, &mut png)
+        let mut png = Vec::new();
+        write_png(&pattern, width, height, bits, &mut png)
             .and_then(|()| std::fs::write(file, png))
             .map_err(|error| Failure::new(format!("cannot write {}: {error}", file.display())))?;
         let file = file.display().to_string();
-        let written = json!({ "file": file, "width": width, "height": height, "bits": link.bits });
-        context
-            .result(&written, || format!("wrote {file}, {width}×{height} for {}\n", profile.model))
+        let written = json!({ "file": file, "width": width, "height": height, "bits": bits });
+        context.result(&written, || format!("wrote {file}, {width}×{height} for {model}\n"))
+    }
+}
+
+/// The panel that a PNG is drawn for.
+struct PngTarget {
+    model: String,
+    width: u32,
+    height: u32,
+    lanes: u32,
+    sections: u32,
+    bits: u8,
+}
+
+impl PngTarget {
+    fn of_profile(Profile { model, link, timing, .. }: Profile) -> Self {
+        let (width, height) = (timing.h_active.saturating_mul(link.lanes), timing.v_active);
+        Self { model, width, height, lanes: link.lanes, sections: link.sections, bits: link.bits }
+    }
+
+    /// The model's name is not enough: the daemon may run an edited copy of a shipped profile.
+    async fn of_daemon(context: &Context) -> Result<Self, Failure> {
+        let bus = context.connect().await?;
+        let model = Properties::read(&bus, PANEL).await?.text("model");
+        let (width, height, lanes, sections, bits) =
+            PatternsProxy::new(&bus).await?.geometry().await?;
+        Ok(Self { model, width, height, lanes, sections, bits })
     }
 }
 

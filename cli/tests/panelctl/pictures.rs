@@ -23,3 +23,14 @@ fn a_png_needs_no_daemon_if_the_panel_is_named() {
         [&b"IHDR"[..], &1920_u32.to_be_bytes(), &1080_u32.to_be_bytes(), &[8]].concat()
     );
 }
+
+#[test]
+fn a_png_is_drawn_for_the_profile_in_use_and_not_for_its_namesake() {
+    let mut bench = Bench::empty();
+    bench.write("edited.toml", include_str!("edited-copy.toml"));
+    bench.start("./edited.toml", "");
+    assert_has(&bench.ok(&["pattern", "grid", "--png", "live.png"]), "1366×768 for T320HVN01.2");
+    bench.ok(&["pattern", "grid", "--png", "named.png", "--panel", "./edited.toml"]);
+    let bytes = |name| std::fs::read(bench.path(name)).unwrap();
+    assert!(bytes("live.png") == bytes("named.png"));
+}
