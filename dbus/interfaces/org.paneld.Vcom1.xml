@@ -12,6 +12,10 @@
     </method>
     <method name="ForceCommit">
     </method>
+    <method name="CommitValue">
+      <arg name="value" type="y" direction="in"/>
+      <arg name="force" type="b" direction="in"/>
+    </method>
     <method name="Revert">
     </method>
     <method name="GetHistory">

@@ -47,11 +47,16 @@ pub trait Vcom {
     /// connected, other clients cannot change it.
     fn preview(&self, value: u8) -> Result<(), Error>;
 
-    /// Stores the preview, unless that value is stored already.
+    /// Stores the preview, unless that value is stored already. It may be another client's later
+    /// preview, so prefer [`Self::commit_value`].
     fn commit(&self) -> Result<(), Error>;
 
     /// The same, past the budget too.
     fn force_commit(&self) -> Result<(), Error>;
+
+    /// Stores the preview only if it is `value`, and fails with [`Error::NoPreview`] otherwise.
+    /// With `force`, it stores past the budget too.
+    fn commit_value(&self, value: u8, force: bool) -> Result<(), Error>;
 
     /// Goes back to the stored value.
     fn revert(&self) -> Result<(), Error>;

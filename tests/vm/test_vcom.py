@@ -98,6 +98,27 @@ def test_only_root_stores(rig: Rig) -> None:
     assert traffic(rig, ready).count(STORE) == 1
 
 
+def test_a_commit_that_names_its_value_stores_no_other(rig: Rig) -> None:
+    ready = light(rig)
+    rig.daemon.call("Vcom1.Preview", "y", 70)
+    rig.daemon.call("Vcom1.Preview", "y", 3, user="technician")
+    assert refusal(rig, "CommitValue", "yb", 3, "false", user="technician") == "AccessDenied"
+    assert refusal(rig, "CommitValue", "yb", 70, "true") == "NoPreview"
+    assert STORE not in traffic(rig, ready)
+
+    rig.daemon.call("Vcom1.Preview", "y", 70)
+    rig.daemon.call("Vcom1.CommitValue", "yb", 70, "false")
+    assert traffic(rig, ready).count(STORE) == 1
+    assert rig.i2c.get(CHIP, 0x01) >> 1 == 70
+
+
+def test_a_signed_commit_steps_from_the_value_in_effect(rig: Rig) -> None:
+    ready = light(rig)
+    run("panelctl", "vcom", "commit", "+1")
+    writes = [word for word in traffic(rig, ready) if word.startswith("01 ") or word == STORE]
+    assert writes == [f"01 {65 << 1:02x}", STORE]
+
+
 def test_a_store_that_cannot_be_recorded_is_not_made(rig: Rig) -> None:
     ready = light(rig)
     rig.daemon.call("Vcom1.Preview", "y", 70)

@@ -47,6 +47,41 @@ fn a_value_is_previewed_stored_and_restored_within_the_budget() {
 }
 
 #[test]
+fn a_signed_value_steps_from_the_value_in_effect() {
+    let bench = quick("");
+    assert_has(&bench.ok(&["vcom", "commit", "+1"]), "stored VCOM 65");
+    assert_has(&bench.ok(&["vcom", "set", "-3"]), "previewing VCOM 62");
+    assert_has(&bench.ok(&["vcom", "set", "+1"]), "previewing VCOM 63");
+    assert_has(&bench.ok(&["vcom", "commit", "-2"]), "stored VCOM 61");
+
+    assert_has(&bench.fails(&["vcom", "commit", "-62"]), "VCOM 61 -62 is out of range");
+    assert_has(&bench.fails(&["vcom", "commit", "+67"]), "within 0 to 127");
+    assert_eq!(bench.json(&["vcom", "history"])["count"], 2);
+    assert_has(&bench.ok(&["vcom", "set", "+255"]), "previewing VCOM 127");
+    assert_has(&bench.ok(&["vcom", "set", "-255"]), "previewing VCOM 0");
+
+    bench.ok(&["simulate", "vcom-optimum", "66"]);
+    let auto = ["vcom", "auto", "--meter", METER, "--settle=0s", "--from", "-10", "--to", "+20"];
+    let found = bench.json(&auto);
+    let tried = found["readings"].as_array().unwrap().iter().map(|r| r["value"].as_u64().unwrap());
+    assert!(tried.into_iter().all(|code| (51..=81).contains(&code)), "{found}");
+    assert!(found["value"].as_u64().unwrap().abs_diff(66) <= 1, "{found}");
+}
+
+#[test]
+fn every_store_names_its_value() {
+    let mut bench = Bench::with_policy(
+        "<deny send_interface='org.paneld.Vcom1' send_member='Commit'/>\
+         <deny send_interface='org.paneld.Vcom1' send_member='ForceCommit'/>",
+    );
+    bench.start("T320HVN01.2", "");
+    bench.wait_for("state", "on");
+    bench.ok(&["vcom", "set", "70"]);
+    assert_has(&bench.ok(&["vcom", "commit", "--force"]), "stored VCOM 70");
+    assert_has(&tune(&bench, &[("VCOM 70", "\x1b[C\r"), ("Store 71?", "y")]), "stored VCOM 71");
+}
+
+#[test]
 fn auto_finds_the_simulated_panels_optimum_and_stores_only_when_asked() {
     let bench = quick("");
     for (optimum, extra) in [(5, "--from=0"), (71, "--pattern=flicker-2dot"), (119, "--commit")] {

@@ -147,6 +147,17 @@ impl VcomInterface {
         self.run(self.own_turn(bus, &call).await?, bus, |vcom, port| vcom.commit(port, true)).await
     }
 
+    async fn commit_value(
+        &self,
+        value: u8,
+        force: bool,
+        #[zbus(connection)] bus: &Connection,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Error> {
+        let turn = self.own_turn(bus, &call).await?;
+        self.run(turn, bus, move |vcom, port| vcom.commit_value(port, value, force)).await
+    }
+
     async fn revert(
         &self,
         #[zbus(connection)] bus: &Connection,

@@ -43,6 +43,26 @@ async fn a_preview_is_its_owners_until_that_client_leaves() {
 }
 
 #[tokio::test]
+async fn a_commit_that_names_its_value_stores_no_other() {
+    let simulation = Simulation::lit(T320, "").await;
+    let (vcom, other): (VcomProxy, _) =
+        (simulation.proxy().await, simulation.another_client().await);
+    assert!(matches!(vcom.commit_value(70, true).await, Err(Error::NoPreview(_))));
+    vcom.commit_value(64, false).await.unwrap();
+
+    VcomProxy::new(&other).await.unwrap().preview(3).await.unwrap();
+    other.close().await.unwrap();
+    let refused = async || matches!(vcom.commit_value(70, true).await, Err(Error::NoPreview(_)));
+    eventually("the refusal", refused).await;
+    assert_eq!(chip(&simulation).await, (3, 64, 0));
+
+    vcom.preview(70).await.unwrap();
+    vcom.commit_value(70, false).await.unwrap();
+    assert_eq!(chip(&simulation).await, (70, 70, 1));
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
 async fn a_preview_times_out_and_warns_while_it_cannot_be_reverted() {
     let simulation = Simulation::lit(T320, "vcom.preview_timeout = '2s'").await;
     let vcom: VcomProxy = simulation.proxy().await;
@@ -53,6 +73,7 @@ async fn a_preview_times_out_and_warns_while_it_cannot_be_reverted() {
     eventually("the revert", async || simulation.panel.warnings().await.unwrap().is_empty()).await;
     assert_eq!(chip(&simulation).await, (64, 64, 0));
     assert!(matches!(vcom.commit().await, Err(Error::NoPreview(_))));
+    assert!(matches!(vcom.commit_value(64, false).await, Err(Error::NoPreview(_))));
     simulation.assert_unharmed().await;
 }
 

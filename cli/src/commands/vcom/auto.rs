@@ -8,6 +8,7 @@ use zbus::Connection;
 
 use super::search::{READINGS, Reading, least_flicker};
 use super::session::Session;
+use super::value::Value;
 use super::{meter, previewed};
 use crate::interrupt::Interrupts;
 use crate::{Context, Failure, Outcome};
@@ -40,12 +41,12 @@ pub struct Args {
     /// The pattern to measure [default: the profile's]
     #[arg(long, value_name = "NAME")]
     pattern: Option<String>,
-    /// The lowest code to try
-    #[arg(long, value_name = "CODE", default_value_t = 0)]
-    from: u8,
-    /// The highest code to try [default: the chip's highest]
-    #[arg(long, value_name = "CODE")]
-    to: Option<u8>,
+    /// The lowest code to try, or with + or - a step from the stored value
+    #[arg(long, value_name = "CODE", default_value = "0", allow_negative_numbers = true)]
+    from: Value,
+    /// The highest code to try, or a step [default: the chip's highest]
+    #[arg(long, value_name = "CODE", allow_negative_numbers = true)]
+    to: Option<Value>,
     /// The wait between setting a code and reading the meter
     #[arg(long, value_name = "TIME", default_value = "200ms", value_parser = humantime::parse_duration)]
     settle: Duration,
@@ -99,7 +100,8 @@ impl Args {
         session: &mut Session<'_>,
         readings: &mut Vec<Reading>,
     ) -> Result<Reading, Failure> {
-        let (from, to, most) = (self.from, self.to.unwrap_or(session.most), session.most);
+        let (from, most) = (session.code(self.from).await?, session.most);
+        let to = session.code(self.to.unwrap_or(Value::Code(most))).await?;
         if to > most || to.saturating_sub(from) < NARROWEST {
             return Err(Failure::new(format!(
                 "cannot search from {from} to {to}\n  \

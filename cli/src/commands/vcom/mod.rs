@@ -9,13 +9,15 @@ mod session;
 mod terminal;
 mod tune;
 mod valley;
+mod value;
 
 use std::time::Duration;
 
-use paneld_dbus::VcomProxy;
+use paneld_dbus::{VcomHistory, VcomProxy};
 use serde::Serialize;
 use serde_json::json;
 
+use self::value::{Overflow, Value};
 use crate::properties::{Properties, VCOM};
 use crate::{Context, Failure, Outcome};
 
@@ -29,7 +31,8 @@ Examples:
   sudo panelctl vcom tune
   panelctl vcom auto --meter ./read-flicker
   panelctl vcom set 70
-  sudo panelctl vcom commit
+  panelctl vcom set +1
+  sudo panelctl vcom commit 71
   sudo panelctl vcom commit original")]
 pub struct Args {
     #[command(subcommand)]
@@ -42,14 +45,14 @@ enum Action {
     Get,
     /// Preview a value, without storing it
     Set {
-        /// A code, or `original` for the value first seen
-        #[arg(value_parser = value, allow_negative_numbers = true)]
+        /// A code, a step such as +1 or -1, or `original` for the value first seen
+        #[arg(allow_negative_numbers = true)]
         value: Value,
     },
     /// Store a value in the panel
     Commit {
-        /// A code, or `original` for the value first seen [default: the preview]
-        #[arg(value_parser = value, allow_negative_numbers = true)]
+        /// A code, a step such as +1 or -1, or `original` [default: the preview, whoever made it]
+        #[arg(allow_negative_numbers = true)]
         value: Option<Value>,
         /// Store even if the budget of stores is spent
         #[arg(long)]
@@ -61,37 +64,6 @@ enum Action {
     History,
     Tune(tune::Args),
     Auto(auto::Args),
-}
-
-#[derive(Clone, Copy)]
-enum Value {
-    Code(u8),
-    Original,
-}
-
-fn value(text: &str) -> Result<Value, &'static str> {
-    let code = match text.trim().to_ascii_lowercase() {
-        word if word == "original" => return Ok(Value::Original),
-        word => word.strip_prefix("0x").map_or(word.parse(), |hex| u8::from_str_radix(hex, 16)),
-    };
-    code.map(Value::Code)
-        .map_err(|_| "write a code in the chip's range, usually 0 to 127, or `original`")
-}
-
-impl Value {
-    async fn preview(self, vcom: &VcomProxy<'_>) -> Result<u8, Failure> {
-        let code = match self {
-            Self::Code(code) => code,
-            Self::Original => {
-                // On a panel that was never read, this is what first sees the value.
-                vcom.read().await?;
-                let original = u8::try_from(vcom.get_history().await?.original);
-                original.map_err(|_| Failure::new("the original value is not known"))?
-            }
-        };
-        vcom.preview(code).await?;
-        Ok(code)
-    }
 }
 
 impl Args {
@@ -106,16 +78,18 @@ impl Args {
                 context.result(&result, || format!("{value}\n"))
             }
             Action::Set { value } => {
-                let value = value.preview(&vcom).await?;
+                let value = value.code(&vcom, Overflow::Clamp).await?;
+                vcom.preview(value).await?;
                 let timeout = preview_timeout(&Properties::read(&bus, VCOM).await?);
                 let result = json!({ "value": value, "previewing": true });
                 context.result(&result, || previewed(value, timeout))
             }
             Action::Commit { value, force } => {
-                if let Some(value) = value {
-                    value.preview(&vcom).await?;
+                let code = value.unwrap_or(Value::Step(0)).code(&vcom, Overflow::Refuse).await?;
+                if value.is_some() {
+                    vcom.preview(code).await?;
                 }
-                let committed = commit(&vcom, force).await;
+                let committed = commit(&vcom, code, force).await;
                 if committed.is_err() && value.is_some() {
                     // The refusal is what matters, and a preview ends by itself anyway.
                     let _ = vcom.revert().await;
@@ -166,14 +140,10 @@ impl Committed {
     }
 }
 
-async fn commit(vcom: &VcomProxy<'_>, force: bool) -> Result<Committed, Failure> {
+/// Stores `value`, which must be the preview.
+async fn commit(vcom: &VcomProxy<'_>, value: u8, force: bool) -> Result<Committed, Failure> {
     let before = vcom.get_history().await?.count;
-    if force { vcom.force_commit().await } else { vcom.commit().await }?;
-    let history = vcom.get_history().await?;
-    let store = history.stores.last().filter(|store| store.count > before);
-    let value = match store {
-        Some(store) => store.new,
-        None => vcom.read().await?,
-    };
-    Ok(Committed { value, stored: store.is_some(), count: history.count, budget: history.budget })
+    vcom.commit_value(value, force).await?;
+    let VcomHistory { count, budget, .. } = vcom.get_history().await?;
+    Ok(Committed { value, stored: count > before, count, budget })
 }

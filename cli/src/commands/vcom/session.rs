@@ -6,6 +6,7 @@ use paneld_dbus::{PatternsProxy, VcomProxy};
 use tokio::time::Instant;
 use zbus::Connection;
 
+use super::value::{Overflow, Value};
 use super::{Committed, commit, preview_timeout};
 use crate::properties::{PATTERNS, Properties, VCOM};
 use crate::{Context, Failure, Outcome, output};
@@ -64,6 +65,11 @@ impl<'a> Session<'a> {
         self.value
     }
 
+    /// The code that `value` stands for. A step counts from the preview.
+    pub async fn code(&self, value: Value) -> Result<u8, Failure> {
+        value.code(&self.vcom, Overflow::Clamp).await
+    }
+
     pub async fn preview(&mut self, value: u8) -> Outcome {
         self.vcom.preview(value).await?;
         (self.value, self.preview_due) = (value, Instant::now() + self.timeout / 3);
@@ -110,7 +116,7 @@ impl<'a> Session<'a> {
         context: &Context,
         force: bool,
     ) -> Result<Committed, Failure> {
-        let committed = commit(&self.vcom, force).await;
+        let committed = commit(&self.vcom, self.value, force).await;
         if committed.is_ok() {
             self.end().await
         } else {

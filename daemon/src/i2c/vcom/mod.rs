@@ -130,6 +130,24 @@ impl Vcom {
         self.restore(port).map(drop)
     }
 
+    /// Like [`Self::commit`], but refuses unless `value` is the one in effect.
+    pub fn commit_value(&mut self, port: &mut Port, value: u8, force: bool) -> Result<(), Error> {
+        port.power_up()?;
+        let in_effect = match self.previewed() {
+            Some(preview) => preview.value,
+            // `commit` says how the preview ended.
+            None if self.lapsed.is_some() => value,
+            None => self.read(port)?,
+        };
+        if in_effect != value {
+            return Err(Error::NoPreview(format!(
+                "nothing was stored: VCOM is at {in_effect}, not {value}\n  \
+                 another client may have changed it; preview {value} again"
+            )));
+        }
+        self.commit(port, force)
+    }
+
     /// Stores the preview. A refusal leaves it in place, and a failure reverts it.
     pub fn commit(&mut self, port: &mut Port, force: bool) -> Result<(), Error> {
         port.power_up()?;
