@@ -4,6 +4,14 @@ use serde::Deserialize;
 
 use crate::{Interval, Level, Mistake};
 
+/// The limits of the panel's I2C bus.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct I2c {
+    pub max_clock_khz: u32,
+}
+
 /// A VCOM chip with a volatile value register and a non-volatile store.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,6 +92,17 @@ pub struct DimmingDemo {
 #[non_exhaustive]
 pub struct BusEnable {
     pub active: Level,
+}
+
+impl I2c {
+    pub(crate) fn validate(&self) -> Result<(), Mistake> {
+        // Ultra Fast-mode, at 5 MHz, is the fastest that I2C defines.
+        if (1..=5000).contains(&self.max_clock_khz) {
+            return Ok(());
+        }
+        let cause = format!("{} kHz is no I2C clock", self.max_clock_khz);
+        Err(Mistake::new("i2c.max_clock_khz", cause, "write it in kHz, from 1 to 5000"))
+    }
 }
 
 impl Vcom {

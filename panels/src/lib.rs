@@ -19,11 +19,13 @@ mod timing;
 pub use catalog::Catalog;
 pub use diagnostic::{Diagnostic, closest_name, printable};
 pub use document::{Document, Mistake};
-pub use i2c::{BusEnable, DimmingDemo, Endurance, Flicker, FlickerPattern, Vcom, WritableDuring};
+pub use i2c::{
+    BusEnable, DimmingDemo, Endurance, Flicker, FlickerPattern, I2c, Vcom, WritableDuring,
+};
 pub use link::{Edge, Level, Link, LinkKind, LvdsFormat, LvdsFormatPin, Pins};
-pub use power::{Interval, Power};
+pub use power::{Interval, Power, SignalRestart};
 pub use profile::Profile;
 pub use provenance::Provenance;
-pub use ratings::{Care, Colour, Size, Temperature};
+pub use ratings::{Care, Colour, Illuminant, Size, Temperature};
 pub use text::{decode_text, read_limited};
 pub use timing::{Bounds, Timing, Triple};

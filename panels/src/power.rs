@@ -47,6 +47,9 @@ impl Interval {
 pub struct Power {
     /// The rise time that the board must give VDD.
     pub vdd_rise: Interval,
+    /// How long VDD may take to decay. A profile without it gets 300 ms, marked as assumed.
+    #[serde(default = "assumed_fall")]
+    pub vdd_fall: Interval,
     pub vdd_to_signal: Interval,
     /// When a V-by-One receiver pulls HTPDN low, if the datasheet says.
     pub vdd_to_htpdn: Option<Interval>,
@@ -54,6 +57,7 @@ pub struct Power {
     pub signal_to_backlight: Interval,
     pub backlight_off_to_signal_off: Interval,
     pub signal_off_to_vdd_off: Interval,
+    /// From the end of VDD's decay.
     pub off_time: Interval,
     #[serde(default)]
     pub vdd_to_pins: Interval,
@@ -63,12 +67,29 @@ pub struct Power {
     pub pins_off_to_vdd_off: Interval,
     #[serde(default)]
     pub vdd_to_i2c: Interval,
+    #[serde(default)]
+    pub signal_restart: SignalRestart,
+}
+
+/// What it takes to stop the signal and start it again, as for a change of rate.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SignalRestart {
+    /// The panel must not be left powered without a signal.
+    pub needs_power_cycle: bool,
+}
+
+/// T460HVN05.0's t9, the only bound on the decay in the shipped panels' datasheets.
+fn assumed_fall() -> Interval {
+    Interval { max: Some(Duration::from_millis(300)), ..Interval::default() }
 }
 
 impl Power {
     pub(crate) fn validate(&self) -> Result<(), Mistake> {
         for (name, interval) in [
             ("vdd_rise", self.vdd_rise),
+            ("vdd_fall", self.vdd_fall),
             ("vdd_to_signal", self.vdd_to_signal),
             ("vdd_to_htpdn", self.vdd_to_htpdn.unwrap_or_default()),
             ("signal_to_backlight", self.signal_to_backlight),
@@ -82,9 +103,13 @@ impl Power {
         ] {
             interval.validate(&format!("power.{name}"))?;
         }
-        if self.vdd_rise.max.is_none() {
-            let remedy = "add the datasheet's max: it is the rise time unless the board gives one";
-            return Err(Mistake::new("power.vdd_rise", "has no maximum", remedy));
+        for (slope, interval) in [("rise", self.vdd_rise), ("fall", self.vdd_fall)] {
+            if interval.max.is_none() {
+                let remedy = format!(
+                    "add the datasheet's max: it is the {slope} time unless the board gives one"
+                );
+                return Err(Mistake::new(format!("power.vdd_{slope}"), "has no maximum", remedy));
+            }
         }
         // The pins change inside the signal's interval, both on the way up and on the way down.
         for (key, pins, signal) in [

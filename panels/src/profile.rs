@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::{
-    Care, Colour, Diagnostic, DimmingDemo, Document, Link, Mistake, Pins, Power, Provenance, Size,
-    Temperature, Timing, Vcom, provenance,
+    Care, Colour, Diagnostic, DimmingDemo, Document, I2c, Link, Mistake, Pins, Power, Provenance,
+    Size, Temperature, Timing, Vcom, provenance,
 };
 
 const FORMAT: u32 = 1;
@@ -25,6 +25,7 @@ pub struct Profile {
     pub power: Option<Power>,
     #[serde(default)]
     pub pins: Pins,
+    pub i2c: Option<I2c>,
     pub vcom: Option<Vcom>,
     pub local_dimming: Option<DimmingDemo>,
     pub temperature: Option<Temperature>,
@@ -46,7 +47,8 @@ impl Profile {
             )));
         }
         let provenance = provenance::extract(tree.get_mut()).map_err(|m| document.locate(m))?;
-        let profile = Self { provenance, ..document.deserialize_tree(tree)? };
+        let mut profile = Self { provenance, ..document.deserialize_tree(tree)? };
+        profile.note_assumed_fall();
         profile.validate().map_err(|mistake| document.locate(mistake))?;
         Ok(profile)
     }
@@ -61,6 +63,20 @@ impl Profile {
         self.assumptions().any(|(assumed, _)| assumed == key)
     }
 
+    /// The fastest I2C clock that the panel takes, if its datasheet says.
+    pub fn max_i2c_clock_hz(&self) -> Option<u32> {
+        self.i2c.as_ref().map(|i2c| i2c.max_clock_khz.saturating_mul(1000))
+    }
+
+    /// Marks the default decay time as assumed, where the file gives none.
+    fn note_assumed_fall(&mut self) {
+        const KEY: &str = "power.vdd_fall";
+        if self.power.is_some() && self.provenance.iter().all(|note| note.key != KEY) {
+            let assumed = Some("not in the profile; 300 ms, as T460HVN05.0 allows".into());
+            self.provenance.push(Provenance { key: KEY.into(), source: None, assumed });
+        }
+    }
+
     fn validate(&self) -> Result<(), Mistake> {
         for (key, name) in [("vendor", &self.vendor), ("model", &self.model)] {
             if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
@@ -73,6 +89,7 @@ impl Profile {
         self.size.as_ref().map_or(Ok(()), Size::validate)?;
         self.colour.as_ref().map_or(Ok(()), Colour::validate)?;
         self.power.as_ref().map_or(Ok(()), Power::validate)?;
+        self.i2c.as_ref().map_or(Ok(()), I2c::validate)?;
         self.vcom.as_ref().map_or(Ok(()), Vcom::validate)?;
         self.local_dimming.as_ref().map_or(Ok(()), DimmingDemo::validate)?;
         self.temperature.as_ref().map_or(Ok(()), Temperature::validate)?;

@@ -24,6 +24,28 @@ pub struct Colour {
     pub green: [f64; 2],
     pub blue: [f64; 2],
     pub white: [f64; 2],
+    /// Set where the figures are a bare cell's under this light. A real backlight shifts them.
+    pub bare_cell_under: Option<Illuminant>,
+}
+
+/// A CIE standard illuminant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[non_exhaustive]
+pub enum Illuminant {
+    A,
+    C,
+    D65,
+}
+
+impl Illuminant {
+    /// As a profile spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::A => "A",
+            Self::C => "C",
+            Self::D65 => "D65",
+        }
+    }
 }
 
 /// Operating limits in °C.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::bus::Bus;
 use crate::sequencer::Owner;
 use crate::wires::{Level, Retry, Timed};
-use crate::{Cause, DisplayOp, Event, Instant, LegalMode, Notice, Output, Sequencer, Signal, Wire};
+use crate::{Cause, DisplayOp, Event, Instant, Notice, Output, Sequencer, Signal, Wire};
 
 const CLAIM_PAUSE: Duration = Duration::from_millis(50);
 

@@ -11,9 +11,12 @@ use super::{in_range, ms};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Power {
-    /// From the GPIO edge to VDD at 90 %. The datasheet's maximum when unset.
+    /// From the GPIO edge to VDD at 90 %. When unset, it may be any that the datasheet allows.
     #[serde(deserialize_with = "duration::optional")]
     pub vdd_rise: Option<Duration>,
+    /// From the GPIO edge to a discharged rail. The profile's maximum when unset.
+    #[serde(deserialize_with = "duration::optional")]
+    pub vdd_fall: Option<Duration>,
     pub on_at_start: bool,
     /// Nothing drives VDD between the kernel's start and paneld's, so that time counts as off.
     pub off_since_boot: bool,
@@ -35,6 +38,7 @@ impl Default for Power {
     fn default() -> Self {
         Self {
             vdd_rise: None,
+            vdd_fall: None,
             on_at_start: true,
             off_since_boot: false,
             on_missed_maximum: OnMissedMaximum::Report,
@@ -45,6 +49,7 @@ impl Default for Power {
 
 impl Power {
     pub(super) fn validate(&self) -> Result<(), Mistake> {
+        in_range("power.vdd_fall", self.vdd_fall.unwrap_or_default(), ms(0)..=ms(60_000))?;
         in_range("power.device_wait", self.device_wait, ms(0)..=ms(600_000))
     }
 }

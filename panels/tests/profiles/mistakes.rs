@@ -44,6 +44,8 @@ fn unsafe_power_and_i2c_figures_are_refused() {
         (r#"min = "500ms""#, r#"min = "500min""#, "longer than 60s"),
         (r#"min = "500ms""#, "min = 500", "power.off_time.min: invalid type"),
         (r#"min = "10ms", max = "50ms""#, r#"min = "70ms""#, "does not fit the signal's maximum"),
+        (r#", max = "300ms""#, "", "power.vdd_fall: has no maximum"),
+        ("[vcom]", "[i2c]\nmax_clock_khz = 400000\n[vcom]", "400000 kHz is no I2C clock"),
         ("0x74", "0xE8", "not a 7-bit I2C address"),
         ("[0x00, 0x0A]", "[0x00, 0x12]", "same as the reset"),
         ("value_shift = 1", "value_shift = 2", "does not fit one byte"),
