@@ -25,6 +25,7 @@ v_total = [100, 100, 100]
 clock_mhz = [50, 50, 50]
 [power]
 vdd_rise = { min = "0ms", max = "0.1ms" }
+vdd_fall = { min = "0ms", max = "0ms" }
 vdd_to_signal = { min = "0ms" }
 signal_to_backlight = { min = "0ms" }
 backlight_off_to_signal_off = { min = "0ms" }

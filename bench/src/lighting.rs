@@ -21,7 +21,7 @@ fn time_to(trace: &[Edge], wire: &str, began: Duration) -> Result<Duration> {
     Ok(Duration::from_micros(edge.time_us).saturating_sub(began))
 }
 
-/// The board's rise time and the profile's waits, in milliseconds.
+/// The slowest rise, from which minimums count, and the profile's waits, in milliseconds.
 fn shortest(power: &Power) -> f64 {
     let rise = power.vdd_rise.max.unwrap_or_default();
     (rise + power.vdd_to_signal.wait() + power.signal_to_backlight.wait()).as_secs_f64() * 1e3
@@ -38,7 +38,7 @@ async fn power_ons(service: &Service, power: &Power, count: usize) -> Result<Pow
     let mut times = PowerOns::default();
     for _ in 0..count {
         service.panel.power_off().await?;
-        tokio::time::sleep(power.off_time.wait()).await;
+        tokio::time::sleep(power.vdd_fall.max.unwrap_or_default() + power.off_time.wait()).await;
         let began = boot_clock()?;
         service.panel.power_on().await?;
         let trace = service.panel.get_trace().await?;

@@ -81,7 +81,7 @@ impl Board {
         self.config_document.locate(mistake)
     }
 
-    /// From the GPIO edge to VDD at 90 %.
+    /// From the GPIO edge to VDD at 90 %, at the slowest.
     pub fn vdd_rise(&self) -> Duration {
         self.config.power.vdd_rise.or(self.power.vdd_rise.max).unwrap_or_default()
     }
@@ -125,6 +125,7 @@ impl Board {
             ));
         }
         remarks.extend(self.config.care.remarks());
+        remarks.extend(self.rise_remarks());
         remarks
     }
 

@@ -35,6 +35,7 @@ impl Board {
         keep!(
             gpio,
             power.vdd_rise,
+            power.vdd_fall,
             link.lvds_format,
             link.lockn_file,
             link.htpdn_file,

@@ -4,6 +4,7 @@ mod board;
 mod changes;
 pub mod config;
 pub mod devices;
+mod supply;
 mod warnings;
 
 pub use board::Board;

@@ -28,7 +28,7 @@ pub use error::Error;
 pub use panel::*;
 pub use patterns::*;
 pub use simulator::*;
-pub use trace::{Edge, Measured};
+pub use trace::{Edge, Measured, Supply, Verdict};
 pub use vcom::*;
 
 /// The name that the daemon owns.

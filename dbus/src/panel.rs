@@ -1,6 +1,6 @@
 //! `org.paneld.Panel1`: power, mode and link.
 
-use crate::{Edge, Error};
+use crate::{Edge, Error, Supply};
 
 #[zbus::proxy(
     interface = "org.paneld.Panel1",
@@ -8,7 +8,7 @@ use crate::{Edge, Error};
     default_path = "/org/paneld/Panel1"
 )]
 pub trait Panel {
-    /// Replies once the backlight is on. It also leaves a fault.
+    /// Replies once the backlight is on. It also clears a fault.
     fn power_on(&self) -> Result<(), Error>;
 
     /// Replies once VDD is off.
@@ -70,7 +70,7 @@ pub trait Panel {
     #[zbus(property)]
     fn recovery_cycles(&self) -> zbus::Result<u32>;
 
-    /// Intervals that fell outside the datasheet's limits.
+    /// Intervals that fell outside the datasheet's limits, however fast VDD rose.
     #[zbus(property)]
     fn missed_limits(&self) -> zbus::Result<u32>;
 
@@ -82,6 +82,34 @@ pub trait Panel {
     #[zbus(property)]
     fn warnings(&self) -> zbus::Result<Vec<String>>;
 
+    /// The fastest that VDD may rise, from its GPIO edge to 90 %.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_min_us(&self) -> zbus::Result<i64>;
+
+    /// The slowest that VDD may rise. It equals the fastest where the config gives the time.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_max_us(&self) -> zbus::Result<i64>;
+
+    /// How long VDD takes to decay. The off time counts from then.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_us(&self) -> zbus::Result<i64>;
+
+    /// Neither the config nor the datasheet gives the decay time.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_assumed(&self) -> zbus::Result<bool>;
+
     #[zbus(property(emits_changed_signal = "const"))]
     fn version(&self) -> zbus::Result<String>;
+}
+
+impl PanelProxy<'_> {
+    /// The four properties of VDD, which [`Measured::verdict`](crate::Measured::verdict) needs.
+    pub async fn supply(&self) -> zbus::Result<Supply> {
+        Ok(Supply {
+            rise_min_us: self.vdd_rise_min_us().await?,
+            rise_max_us: self.vdd_rise_max_us().await?,
+            fall_us: self.vdd_fall_us().await?,
+            fall_assumed: self.vdd_fall_assumed().await?,
+        })
+    }
 }

@@ -9,6 +9,7 @@ mod limits;
 #[cfg(test)]
 mod tests;
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use drm_modes::Mode;
@@ -57,11 +58,15 @@ struct Wire {
 /// What the panel has been through.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Judge {
-    rise: Nanos,
+    fastest_rise: Nanos,
+    slowest_rise: Nanos,
+    fall: Nanos,
     needs_lock: bool,
     glitch: Nanos,
     /// When the lock before the present one, or the present lack of one, began.
     earlier_lock: Nanos,
+    /// The signal was last changed by something that is not being judged.
+    signal_is_foreign: bool,
     vdd: Wire,
     option_pin: Wire,
     bus_pins: [Wire; 2],
@@ -94,8 +99,7 @@ impl Findings {
         }
     }
 
-    fn within(&mut self, what: &str, from: Nanos, limits: Interval) {
-        self.at_least(what, from, limits);
+    fn at_most(&mut self, what: &str, from: Nanos, limits: Interval) {
         if let Some(max) = limits.max.filter(|max| self.now - from > nanos(*max)) {
             let ms = (self.now - from) as f64 / 1e6;
             self.list.push(Finding::Late(format!("{what}: {ms} ms is over {max:?}")));
@@ -104,16 +108,25 @@ impl Findings {
 }
 
 impl Judge {
-    /// A panel that has long been off, on a board whose VDD takes `rise` to come up.
+    /// A panel that has long been off. Its VDD comes up in some time within `rise`, and decays in
+    /// `fall`. A sequence passes only if it is right for every such rise.
     ///
     /// A gap in the lock that is shorter than `glitch` does not count.
-    pub fn new(rise: Duration, needs_lock: bool, glitch: Duration) -> Self {
+    pub fn new(
+        rise: RangeInclusive<Duration>,
+        fall: Duration,
+        needs_lock: bool,
+        glitch: Duration,
+    ) -> Self {
         let off = Wire { on: false, since: LONG_AGO };
         Self {
-            rise: nanos(rise),
+            fastest_rise: nanos(*rise.start()),
+            slowest_rise: nanos(*rise.end()),
+            fall: nanos(fall),
             needs_lock,
             glitch: nanos(glitch),
             earlier_lock: LONG_AGO,
+            signal_is_foreign: false,
             vdd: off,
             option_pin: off,
             bus_pins: [off; 2],
@@ -149,6 +162,7 @@ impl Judge {
             None => {}
         }
         match change {
+            Change::Signal(_) => self.signal_is_foreign = false,
             Change::Lock(false) => self.earlier_lock = before.lock.since,
             Change::Lock(true)
                 if now - before.lock.since < self.glitch
@@ -164,14 +178,24 @@ impl Judge {
         findings.list
     }
 
+    /// Takes in a change that the UI or the panel made, for which the daemon is not to blame.
+    pub fn see_foreign(&mut self, profile: &Profile, now: Nanos, change: Change) {
+        self.see(profile, now, change);
+        self.signal_is_foreign |= matches!(change, Change::Signal(_));
+    }
+
     fn weigh(&self, power: &Power, change: Change, findings: &mut Findings) {
-        let risen = self.vdd.since + self.rise;
+        let risen = self.vdd.since + self.slowest_rise;
+        let risen_at_best = self.vdd.since + self.fastest_rise;
         let in_this_run = |wire: &Wire| wire.since >= self.vdd.since;
         match change {
-            Change::Vdd(true) => findings.at_least("off time", self.vdd.since, power.off_time),
+            Change::Vdd(true) => {
+                findings.at_least("off time", self.vdd.since + self.fall, power.off_time)
+            }
             Change::OptionPin(true) => {
                 findings.require(self.vdd.on, "an option pin rose with VDD off");
-                findings.within("VDD to option pin", risen, power.vdd_to_pins);
+                findings.at_least("VDD to option pin", risen, power.vdd_to_pins);
+                findings.at_most("VDD to option pin", risen_at_best, power.vdd_to_pins);
             }
             Change::BusPin(_, true) | Change::I2cTransfer => {
                 findings.require(self.vdd.on, "the I2C bus was used with VDD off");
@@ -180,7 +204,11 @@ impl Judge {
             Change::Signal(Some(_)) => {
                 findings.require(self.vdd.on, "the signal started with VDD off");
                 if self.signal.since <= self.vdd.since {
-                    findings.within("VDD to signal", risen, power.vdd_to_signal);
+                    findings.at_least("VDD to signal", risen, power.vdd_to_signal);
+                    findings.at_most("VDD to signal", risen_at_best, power.vdd_to_signal);
+                } else if power.signal_restart.needs_power_cycle {
+                    findings
+                        .require(self.signal_is_foreign, "the signal was restarted with VDD up");
                 }
             }
             Change::Backlight(true) => {
@@ -222,7 +250,8 @@ impl Judge {
                 findings.require(!self.signal.on, "VDD fell under a live signal");
                 if !self.signal.on && in_this_run(&self.signal) {
                     let limits = power.signal_off_to_vdd_off;
-                    findings.within("signal off to VDD off", self.signal.since, limits);
+                    findings.at_least("signal off to VDD off", self.signal.since, limits);
+                    findings.at_most("signal off to VDD off", self.signal.since, limits);
                 }
                 for pin in self.bus_pins.iter().chain([&self.option_pin]) {
                     findings.require(!pin.on, "VDD fell with a control pin high");

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use paneld_panels::Catalog;
+use paneld_panels::{Catalog, Profile};
 
 use super::Change::{Backlight, BusPin as Pin, I2cTransfer, Lock, OptionPin, Signal, Vdd};
 use super::{BusPin, Change, Finding, Judge};
@@ -11,13 +11,15 @@ fn signal(modeline: &str) -> Change {
     Signal(Some(modeline.parse().unwrap()))
 }
 
+/// On a board whose VDD rises in 1 to 30 ms, and decays in 300.
+fn judge_for(profile: &Profile) -> Judge {
+    let ms = Duration::from_millis;
+    Judge::new(ms(1)..=ms(30), ms(300), profile.link.bit_period_fs.is_some(), ms(5))
+}
+
 fn findings(model: &str, steps: &[(i64, Change)]) -> Vec<Finding> {
     let profile = Catalog::shipped().load(model).unwrap();
-    let mut judge = Judge::new(
-        Duration::from_millis(30),
-        profile.link.bit_period_fs.is_some(),
-        Duration::from_millis(5),
-    );
+    let mut judge = judge_for(&profile);
     steps.iter().flat_map(|(ms, change)| judge.see(&profile, ms * 1_000_000, *change)).collect()
 }
 
@@ -35,7 +37,7 @@ fn tightest_cycle() -> Vec<(i64, Change)> {
         (2100, Signal(None)),
         (2100, OptionPin(false)),
         (2145, Vdd(false)),
-        (2645, Vdd(true)),
+        (2945, Vdd(true)),
     ]
 }
 
@@ -95,4 +97,31 @@ fn an_illegal_mode_is_caught_with_its_rows() {
     let steps = [(0, Vdd(true)), (70, signal("495 3840 4016 4104 4400 2160 2168 2178 2250"))];
     let expected = Finding::Violation("illegal mode: clock, line rate, bit period".into());
     assert_eq!(findings("P500QVN04.0", &steps), [expected]);
+}
+
+#[test]
+fn a_maximum_counts_from_the_fastest_rise() {
+    let count = |at| findings("T460HVN05.0", &[(0, Vdd(true)), (at, tightest_cycle()[2].1)]).len();
+    assert_eq!([count(101), count(102)], [0, 1]);
+}
+
+#[test]
+fn a_restart_of_the_signal_under_power_is_caught_where_the_sheet_forbids_it() {
+    let mode = tightest_cycle()[2].1;
+    let steps = [(0, Vdd(true)), (40, mode), (500, Signal(None)), (520, mode)];
+    assert_eq!(findings("T320HVN01.2", &steps), []);
+    let expected = Finding::Violation("the signal was restarted with VDD up".into());
+    assert_eq!(findings("V500HJ2-PE1", &steps), [expected]);
+}
+
+#[test]
+fn a_signal_that_another_program_stopped_may_be_restarted() {
+    let (profile, mode) = (Catalog::shipped().load("V500HJ2-PE1").unwrap(), tightest_cycle()[2].1);
+    let mut judge = judge_for(&profile);
+    for (ms, change) in [(0, Vdd(true)), (40, mode), (500, Signal(None))] {
+        judge.see_foreign(&profile, ms * 1_000_000, change);
+    }
+    assert_eq!(judge.see(&profile, 520_000_000, mode), []);
+    assert_eq!(judge.see(&profile, 600_000_000, Signal(None)), []);
+    assert_ne!(judge.see(&profile, 620_000_000, mode), []);
 }

@@ -40,7 +40,7 @@ impl Sequencer {
         if !(self.heading_up() && self.outputs.is_on(Output::Vdd) && self.carries_video()) {
             return None;
         }
-        clock.reach(self.vdd_risen() + self.plan.power.vdd_to_i2c.wait())?;
+        clock.reach(self.due_after_vdd(self.plan.power.vdd_to_i2c))?;
         if pin.is_none() {
             self.open_bus(None);
         }

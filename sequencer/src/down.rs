@@ -71,8 +71,8 @@ impl Sequencer {
             self.must_cycle = true;
         } else if self.must_cycle && self.is_down() {
             self.must_cycle = false;
-            let rested = self.outputs[Output::Vdd].since + self.plan.power.off_time.wait();
-            self.backoff_ends = rested.max(now) + std::mem::take(&mut self.recovery.backoff);
+            self.backoff_ends =
+                self.off_time_ends().max(now) + std::mem::take(&mut self.recovery.backoff);
         }
     }
 }

@@ -4,13 +4,30 @@ use std::time::Duration;
 
 use paneld_panels::Interval;
 
+use crate::time::nanos;
 use crate::wires::Timed;
-use crate::{Input, Instant, Measurement, Notice, Output, Sequencer, Wire};
+use crate::{Input, Instant, Measurement, Notice, Output, Sequencer, Verdict, Wire};
 
 impl Measurement {
-    pub fn is_within_limits(&self) -> bool {
-        let Ok(measured) = self.nanos.try_into().map(Duration::from_nanos) else { return false };
-        self.limits.min <= measured && self.limits.max.is_none_or(|max| measured <= max)
+    /// An interval that ends at `end`, and began at `start` or up to `leeway` earlier.
+    fn new(
+        name: &'static str,
+        limits: Interval,
+        start: Instant,
+        leeway: Duration,
+        end: Instant,
+    ) -> Self {
+        let shortest = end.0.saturating_sub(start.0);
+        let longest = shortest.saturating_add(nanos(leeway));
+        let (min, max) = (nanos(limits.min), limits.max.map_or(i64::MAX, nanos));
+        let verdict = if min <= shortest && longest <= max {
+            Verdict::Pass
+        } else if longest < min || max < shortest {
+            Verdict::Miss
+        } else {
+            Verdict::Unsure
+        };
+        Self { name, nanos: if longest > max { longest } else { shortest }, limits, verdict }
     }
 }
 
@@ -19,7 +36,7 @@ fn witnessed<T>(wire: Timed<T>) -> Option<Instant> {
 }
 
 impl Sequencer {
-    /// Reports an edge before the wire's state takes it in. False if it missed a limit.
+    /// Reports an edge before the wire's state takes it in. False if it surely missed a limit.
     pub(crate) fn record_edge(&mut self, wire: Wire, active: bool, at: Instant) -> bool {
         let power = &self.plan.power;
         let vdd = witnessed(self.outputs[Output::Vdd]);
@@ -32,13 +49,22 @@ impl Sequencer {
             edge.filter(|edge| powered && *edge >= self.outputs[Output::Vdd].since)
         };
 
+        // These edges end the intervals that begin where VDD has risen.
+        let leeway = match (wire, active) {
+            (Wire::Output(Output::Pins) | Wire::Input(Input::Htpdn) | Wire::Signal, true) => {
+                self.plan.vdd_rise.end().saturating_sub(*self.plan.vdd_rise.start())
+            }
+            _ => Duration::ZERO,
+        };
+
         let mut intervals = Vec::new();
-        let mut measure = |name, from: Option<Instant>, limits: Interval| {
-            let nanos = from.map(|from| at.0.saturating_sub(from.0));
-            intervals.extend(nanos.map(|nanos| Measurement { name, nanos, limits }));
+        let mut measure = |name, start: Option<Instant>, limits: Interval| {
+            intervals.extend(start.map(|start| Measurement::new(name, limits, start, leeway, at)));
         };
         match (wire, active) {
-            (Wire::Output(Output::Vdd), true) => measure("off_time", vdd, power.off_time),
+            (Wire::Output(Output::Vdd), true) => {
+                measure("off_time", vdd.map(|edge| edge + self.plan.vdd_fall), power.off_time);
+            }
             (Wire::Output(Output::Pins), true) => measure("vdd_to_pins", risen, power.vdd_to_pins),
             (Wire::Input(Input::Htpdn), true) => {
                 if let Some(limits) = power.vdd_to_htpdn {
@@ -65,7 +91,7 @@ impl Sequencer {
             }
             _ => {}
         }
-        let in_time = intervals.iter().all(Measurement::is_within_limits);
+        let in_time = intervals.iter().all(|interval| interval.verdict != Verdict::Miss);
         self.notices.push(Notice::Edge { wire, active, at, intervals });
         in_time
     }

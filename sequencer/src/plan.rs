@@ -1,9 +1,10 @@
 //! The figures that the sequencer works to.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use drm_modes::Mode;
-use paneld_panels::{Power, Profile};
+use paneld_panels::{Interval, Power, Profile};
 
 /// A mode that has been checked against the panel's limits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,7 +26,10 @@ impl LegalMode {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Plan {
     pub power: Power,
-    pub vdd_rise: Duration,
+    /// From the GPIO edge to VDD at 90 %: the fastest and the slowest that the board may take.
+    pub vdd_rise: RangeInclusive<Duration>,
+    /// From the GPIO edge to a discharged rail.
+    pub vdd_fall: Duration,
     /// An option pin is wired and has to be high.
     pub raises_pins: bool,
     pub watches_htpdn: bool,
@@ -40,4 +44,19 @@ pub struct Plan {
     pub off_when_blanked: bool,
     /// The UI may change the mode as it gets the display, so the backlight waits for the release.
     pub lights_after_release: bool,
+}
+
+impl Plan {
+    /// How long after VDD's GPIO edge to make an edge that `limits` place after VDD's rise.
+    ///
+    /// The minimum counts from the slowest rise and the maximum from the fastest. Where both cannot
+    /// be kept the minimum wins, since driving a panel that is not yet powered can damage it.
+    pub(crate) fn wait_after_vdd(&self, limits: Interval) -> Duration {
+        let (fastest, slowest) = (*self.vdd_rise.start(), *self.vdd_rise.end());
+        let (earliest, aim) = (slowest + limits.min, slowest + limits.wait());
+        match limits.max.map(|max| fastest + max) {
+            Some(latest) if aim > latest => earliest + latest.saturating_sub(earliest) / 2,
+            _ => aim,
+        }
+    }
 }

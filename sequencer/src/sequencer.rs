@@ -1,5 +1,7 @@
 //! The sequencer's state, and the one ranked rule that decides what happens next.
 
+use paneld_panels::Interval;
+
 use crate::bus::Bus;
 use crate::link::Pin;
 use crate::recovery::Recovery;
@@ -130,6 +132,7 @@ impl Sequencer {
             self.recovery = Recovery::default();
             self.backoff_ends = Instant::LONG_AGO;
         }
+        self.must_cycle |= self.restart_needs_power_cycle();
         self.finish_cycle(now);
 
         let action =
@@ -155,8 +158,19 @@ impl Sequencer {
         self.wants_power() && !self.must_cycle && self.owner != Owner::Nobody
     }
 
+    /// When VDD has risen at the latest.
     pub(crate) fn vdd_risen(&self) -> Instant {
-        self.outputs[Output::Vdd].since + self.plan.vdd_rise
+        self.outputs[Output::Vdd].since + *self.plan.vdd_rise.end()
+    }
+
+    /// When to make an edge that `limits` place after VDD's rise.
+    pub(crate) fn due_after_vdd(&self, limits: Interval) -> Instant {
+        self.outputs[Output::Vdd].since + self.plan.wait_after_vdd(limits)
+    }
+
+    /// When VDD, which is off, has decayed and stayed off for long enough.
+    pub(crate) fn off_time_ends(&self) -> Instant {
+        self.outputs[Output::Vdd].since + self.plan.vdd_fall + self.plan.power.off_time.wait()
     }
 
     pub(crate) fn switch_off(&self, output: Output, clock: &mut Clock) -> Option<Action> {

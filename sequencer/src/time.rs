@@ -21,8 +21,12 @@ impl Add<Duration> for Instant {
     type Output = Self;
 
     fn add(self, duration: Duration) -> Self {
-        Self(self.0.saturating_add(duration.as_nanos().try_into().unwrap_or(i64::MAX)))
+        Self(self.0.saturating_add(nanos(duration)))
     }
+}
+
+pub(crate) fn nanos(duration: Duration) -> i64 {
+    duration.as_nanos().try_into().unwrap_or(i64::MAX)
 }
 
 /// The present, and the earliest time that something was found to be waiting for.

@@ -50,6 +50,18 @@ impl Sequencer {
         self.owner == Owner::Paneld && self.prepared == Some(self.mode)
     }
 
+    /// The next step would stop the signal only to start it again, on a panel that forbids that.
+    ///
+    /// A signal that the UI has already stopped is simply started, which ends the gap soonest.
+    pub(crate) fn restart_needs_power_cycle(&self) -> bool {
+        self.plan.power.signal_restart.needs_power_cycle
+            && (self.changing_mode || self.recovery.retrain)
+            && self.heading_up()
+            && self.signal.value != Signal::Off
+            && self.display_op.is_none()
+            && self.ready_for_modeset()
+    }
+
     pub(crate) fn watch_timeouts(&mut self, clock: &mut Clock) -> Option<()> {
         if !self.heading_up() || !self.outputs.is_on(Output::Vdd) || self.recovery.retrain {
             return None;
@@ -104,18 +116,18 @@ impl Sequencer {
         let power = &self.plan.power;
         if !powered {
             self.display_op.is_none().then_some(())?;
-            clock.reach(self.outputs[Output::Vdd].since + power.off_time.wait())?;
+            clock.reach(self.off_time_ends())?;
             clock.reach(self.backoff_ends)?;
             return Some(Action::Switch(Output::Vdd, true));
         }
         if self.plan.raises_pins && !self.outputs.is_on(Output::Pins) {
-            clock.reach(self.vdd_risen() + power.vdd_to_pins.wait())?;
+            clock.reach(self.due_after_vdd(power.vdd_to_pins))?;
             return Some(Action::Switch(Output::Pins, true));
         }
         if self.signal.value != Signal::Off {
             return self.stop_signal(clock);
         }
-        clock.reach(self.vdd_risen() + power.vdd_to_signal.wait())?;
+        clock.reach(self.due_after_vdd(power.vdd_to_signal))?;
         if self.had_signal {
             clock.reach(self.signal.since + SIGNAL_GAP)?;
         }

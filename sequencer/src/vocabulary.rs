@@ -165,9 +165,22 @@ pub enum Wire {
 pub struct Measurement {
     /// Its key in the profile's `[power]` table.
     pub name: &'static str,
-    /// Negative for an edge that came before VDD had risen.
+    /// Negative for an edge that came before VDD had risen. An unknown rise is taken to be the
+    /// slowest, or the fastest if the interval is then over its maximum.
     pub nanos: i64,
     pub limits: Interval,
+    pub verdict: Verdict,
+}
+
+/// How an interval stands to its limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// Inside them, however fast VDD rose.
+    Pass,
+    /// Inside them for some rise times, and outside for others.
+    Unsure,
+    /// Outside them, however fast VDD rose.
+    Miss,
 }
 
 /// Something worth telling a caller or the log.

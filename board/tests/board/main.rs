@@ -2,6 +2,7 @@
 
 mod config;
 mod lines;
+mod supply;
 mod warnings;
 
 use paneld_board::Board;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use futures_lite::StreamExt;
 use nix::time::{ClockId, clock_gettime};
-use paneld_dbus::{BUS_NAME, Edge, OBJECT_PATH};
+use paneld_dbus::{BUS_NAME, Edge, OBJECT_PATH, PanelProxy, Supply};
 use serde::Serialize;
 use serde_json::Value;
 use zbus::fdo::DBusProxy;
@@ -53,23 +53,33 @@ impl Args {
         bus.add_match_rule(from(THE_BUS).member("NameOwnerChanged").add_arg(BUS_NAME).build()?)
             .await?;
         bus.add_match_rule(from(BUS_NAME).path(OBJECT_PATH).build()?).await?;
-        if !print_present_state(context, &calls).await? {
+        let mut supply = Supply::default();
+        if !print_present_state(context, &calls, &mut supply).await? {
             output::note(&format!("waiting for paneld on the {}", context.bus_name()));
         }
         while let Some(Ok(message)) = stream.next().await {
-            let Some(event) = decode(&message) else { continue };
+            let Some(event) = decode(&message, supply) else { continue };
             print(context, &event)?;
             if let Event::Daemon { running: true, .. } = event {
-                print_present_state(context, &calls).await?;
+                print_present_state(context, &calls, &mut supply).await?;
             }
         }
         Err(Failure::new(format!("the {} went away", context.bus_name())))
     }
 }
 
-/// False if the daemon is not there.
-async fn print_present_state(context: &Context, bus: &Connection) -> Result<bool, Failure> {
-    let changed = match Properties::read(bus, PANEL).await {
+/// Also reads `supply`, by which edges are judged. False if the daemon is not there.
+async fn print_present_state(
+    context: &Context,
+    bus: &Connection,
+    supply: &mut Supply,
+) -> Result<bool, Failure> {
+    let read = async {
+        let panel = Properties::read(bus, PANEL).await?;
+        *supply = PanelProxy::new(bus).await?.supply().await?;
+        Ok(panel)
+    };
+    let changed = match read.await {
         Ok(panel) => panel.only(&["model", "state", "reason", "modeline", "link"]),
         Err(Failure::Reply { name, .. }) if name.ends_with("NoReply") => return Ok(false),
         Err(failure) if failure.is_daemon_absent() => return Ok(false),
@@ -79,7 +89,7 @@ async fn print_present_state(context: &Context, bus: &Connection) -> Result<bool
     Ok(true)
 }
 
-fn decode(message: &Message) -> Option<Event> {
+fn decode(message: &Message, supply: Supply) -> Option<Event> {
     let (header, body, time_us) = (message.header(), message.body(), now_us());
     // Only broadcasts have passed the bus's check of their sender.
     if header.message_type() != Type::Signal || header.destination().is_some() {
@@ -98,7 +108,7 @@ fn decode(message: &Message) -> Option<Event> {
             ) = body.deserialize().ok()?;
             Event::Properties { time_us, interface, changed: Properties::from_variants(&changed) }
         }
-        "Traced" => Event::Edge(scope::JsonEdge(body.deserialize::<(Edge,)>().ok()?.0)),
+        "Traced" => Event::Edge(scope::JsonEdge(body.deserialize::<(Edge,)>().ok()?.0, supply)),
         name => {
             let arguments = body.deserialize::<Structure<'_>>().ok();
             Event::Signal {
@@ -122,7 +132,9 @@ fn print(context: &Context, event: &Event) -> Outcome {
         Event::Properties { time_us, changed, .. } => {
             (time_us, changed.0.keys().map(|key| format!("{key}: {}", changed.text(key))).collect())
         }
-        Event::Edge(scope::JsonEdge(edge)) => (&edge.time_us, vec![scope::describe_edge(edge)]),
+        Event::Edge(scope::JsonEdge(edge, supply)) => {
+            (&edge.time_us, vec![scope::describe_edge(edge, supply)])
+        }
         Event::Signal { time_us, name, arguments, .. } => {
             (time_us, vec![format!("{name} {}", Value::from(&arguments[..]))])
         }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use paneld_dbus::PanelProxy;
+use paneld_dbus::{PanelProxy, Verdict};
 use serde_json::json;
 use terminal_size::terminal_size_of;
 
@@ -14,7 +14,9 @@ use crate::{Context, Failure, Outcome, output};
 /// Draw the last power sequence, with each interval beside its datasheet limits
 ///
 /// The sequence runs from the last time that VDD rose. The times are the daemon's own, taken as it
-/// switched or saw each wire.
+/// switched or saw each wire. It cannot see VDD's slopes, so a result that depends on them reads
+/// "pass*" or "UNSURE" until power.vdd_fall and power.vdd_rise are set. The exit status is 0 whatever
+/// the results: a script should test "verdict" in the output of --json.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -48,8 +50,9 @@ impl Args {
         }
         let bus = context.connect().await?;
         let model = Properties::read(&bus, PANEL).await?.text("model");
-        let edges = PanelProxy::new(&bus).await?.get_trace().await?;
-        let capture = Capture::new(&model, &edges, self.all);
+        let panel = PanelProxy::new(&bus).await?;
+        let (edges, supply) = (panel.get_trace().await?, panel.supply().await?);
+        let capture = Capture::new(&model, &edges, self.all).with_supply(supply);
         if capture.edges.is_empty() && !(context.json && files.is_empty()) {
             return Err(Failure::new(
                 "no wire has changed since paneld started\n  `panelctl off` and `panelctl on` run a sequence",
@@ -61,9 +64,15 @@ impl Args {
         if let Some(path) = &self.vcd {
             save(path, &scope::vcd(&capture))?;
         }
-        let edges: Vec<_> = capture.edges.iter().cloned().map(JsonEdge).collect();
-        let trace =
-            json!({ "model": model, "within_limits": capture.missed() == 0, "edges": edges });
+        let edges: Vec<_> =
+            capture.edges.iter().map(|edge| JsonEdge(edge.clone(), supply)).collect();
+        let trace = json!({
+            "model": model,
+            "within_limits": capture.verdict() <= Verdict::Conditional,
+            "verdict": capture.verdict(),
+            "vdd": supply,
+            "edges": edges,
+        });
         context.result(&trace, || {
             let width = terminal_size_of(std::io::stdout()).map_or(120, |(width, _)| width.0);
             if files.is_empty() { scope::terminal(&capture, width.into()) } else { String::new() }

@@ -1,6 +1,6 @@
 //! Picks the edges to draw, and lays them out in columns.
 
-use paneld_dbus::{Edge, Measured};
+use paneld_dbus::{Edge, Measured, Supply, Verdict};
 
 use super::words::Wire;
 
@@ -10,6 +10,7 @@ const ROUNDING_US: u64 = 1;
 pub struct Capture<'a> {
     pub model: &'a str,
     pub edges: &'a [Edge],
+    pub(super) supply: Supply,
     /// The edges before those, which tell where each wire starts.
     earlier: &'a [Edge],
     /// In order of time.
@@ -35,6 +36,7 @@ pub(super) struct Waveform {
 /// An interval, between two columns.
 pub(super) struct Span<'a> {
     pub interval: &'a Measured,
+    pub verdict: Verdict,
     pub start: usize,
     pub end: usize,
 }
@@ -51,7 +53,8 @@ impl<'a> Capture<'a> {
     pub fn new(model: &'a str, trace: &'a [Edge], all: bool) -> Self {
         let last_rise = trace.iter().rposition(|edge| edge.wire == "vdd" && edge.active);
         let (earlier, edges) = trace.split_at(last_rise.filter(|_| !all).unwrap_or(0));
-        let mut capture = Self { model, edges, earlier, columns: Vec::new() };
+        let mut capture =
+            Self { model, edges, supply: Supply::default(), earlier, columns: Vec::new() };
         let of_edge = |index| Column { time_us: capture.time_of(index), edge: Some(index) };
         capture.columns = (0..edges.len()).map(of_edge).collect();
         for (index, interval) in capture.intervals() {
@@ -64,8 +67,15 @@ impl<'a> Capture<'a> {
         capture
     }
 
-    pub fn missed(&self) -> usize {
-        self.intervals().filter(|(_, interval)| !interval.within_limits).count()
+    /// Judges the intervals for this supply, instead of one whose slopes are known.
+    pub fn with_supply(self, supply: Supply) -> Self {
+        Self { supply, ..self }
+    }
+
+    /// The worst of its intervals' verdicts.
+    pub fn verdict(&self) -> Verdict {
+        let verdicts = self.intervals().map(|(_, interval)| interval.verdict(&self.supply));
+        verdicts.max().unwrap_or(Verdict::Pass)
     }
 
     fn time_of(&self, edge: usize) -> i64 {
@@ -89,7 +99,7 @@ impl<'a> Capture<'a> {
             let end = self.columns.iter().position(|column| column.edge == Some(edge))?;
             let start =
                 self.columns_at(self.time_of(edge).saturating_sub(interval.measured_us)).next()?;
-            Some(Span { interval, start, end })
+            Some(Span { interval, verdict: interval.verdict(&self.supply), start, end })
         };
         self.intervals().filter_map(span).collect()
     }

@@ -1,7 +1,9 @@
 //! The waveforms as a timing diagram, with one row beneath for each interval.
 
+use paneld_dbus::Verdict;
+
 use super::capture::{Capture, Span, Waveform};
-use super::words::{exact_time, limits, short_time, summary, verdict};
+use super::words::{exact_time, footnotes, limits, short_time, summary, verdict};
 
 const MARGIN: usize = 20;
 /// Where the waveforms begin, after the labels.
@@ -13,7 +15,10 @@ const WAVE_PITCH: usize = 36;
 const WAVE_HEIGHT: usize = 20;
 const SPAN_PITCH: usize = 22;
 /// The measured time, the limits and the verdict, after the waveforms.
-const FIGURES_WIDTH: usize = 290;
+const FIGURES_WIDTH: usize = 320;
+const FOOTNOTE_PITCH: usize = 18;
+/// A generous average for the 12 px font, so that a footnote is not cut off.
+const CHARACTER_WIDTH: usize = 7;
 
 const STYLE: &str = "\
 text{font:12px 'DejaVu Sans',Verdana,sans-serif;fill:#1f2328}\
@@ -21,6 +26,8 @@ text{font:12px 'DejaVu Sans',Verdana,sans-serif;fill:#1f2328}\
 .end{text-anchor:end}.middle{text-anchor:middle}\
 path{fill:none}.grid{stroke:#d1d9e0}.wave{stroke:#0969da;stroke-width:2;stroke-linejoin:round}\
 path.pass{stroke:#1a7f37;stroke-width:1.5}path.FAIL{stroke:#cf222e;stroke-width:2.5}\
+path.doubt{stroke:#9a6700;stroke-width:1.5;stroke-dasharray:5 2}\
+text.doubt{fill:#9a6700;font-weight:bold}\
 text.pass{fill:#1a7f37;font-weight:bold}text.FAIL{fill:#cf222e;font-weight:bold}";
 
 fn x(column: usize) -> usize {
@@ -43,7 +50,10 @@ pub fn svg(capture: &Capture<'_>) -> String {
     let right = LEFT + capture.columns.len() * PITCH;
     let spans_y = WAVES_Y + waveforms.len() * WAVE_PITCH + 8;
     let bottom = spans_y + spans.len() * SPAN_PITCH;
-    let (width, height) = (right + FIGURES_WIDTH + MARGIN, bottom + MARGIN);
+    let notes = footnotes(capture);
+    let longest_note = notes.iter().map(|note| note.chars().count()).max().unwrap_or(0);
+    let width = (right + FIGURES_WIDTH).max(MARGIN + longest_note * CHARACTER_WIDTH) + MARGIN;
+    let height = bottom + notes.len() * FOOTNOTE_PITCH + MARGIN;
 
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -68,6 +78,9 @@ pub fn svg(capture: &Capture<'_>) -> String {
     for (row, span) in spans.iter().enumerate() {
         svg += &draw_span(span, spans_y + row * SPAN_PITCH + SPAN_PITCH / 2, right);
     }
+    for (row, note) in notes.iter().enumerate() {
+        svg += &text("quiet", MARGIN, bottom + (row + 1) * FOOTNOTE_PITCH, note);
+    }
     svg + "</svg>\n"
 }
 
@@ -89,17 +102,17 @@ fn draw_span(span: &Span<'_>, y: usize, right: usize) -> String {
     let (interval, (first, last)) = (span.interval, span.sides());
     let (from, to, baseline) = (x(first), x(last), y + 4);
     let arrow = format!("M{from} {y}H{to}M{from} {y}m6 -4l-6 4l6 4M{to} {y}m-6 -4l6 4l-6 4");
+    let class = match span.verdict {
+        Verdict::Pass => "pass",
+        Verdict::Conditional | Verdict::Unsure => "doubt",
+        _ => "FAIL",
+    };
     [
         text("interval", MARGIN, baseline, &interval.name),
-        path(verdict(interval), &arrow),
+        path(class, &arrow),
         text("end", right + 95, baseline, &exact_time(interval.measured_us)),
         text("quiet", right + 110, baseline, &limits(interval)),
-        text(
-            &format!("{} end", verdict(interval)),
-            right + FIGURES_WIDTH,
-            baseline,
-            verdict(interval),
-        ),
+        text(&format!("{class} end"), right + FIGURES_WIDTH, baseline, verdict(span.verdict)),
     ]
     .concat()
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use paneld_dbus::Verdict;
 use paneld_manual::table;
 
 use super::capture::{Capture, Span, Waveform};
-use super::words::{exact_time, limits, short_time, summary, verdict};
+use super::words::{exact_time, footnotes, limits, short_time, summary, verdict};
 
 const LABEL_WIDTH: usize = 12;
 /// Characters from one column to the next. The edge is the last of them.
@@ -28,6 +29,7 @@ pub fn terminal(capture: &Capture<'_>, width: usize) -> String {
     if !spans.is_empty() {
         text += &(interval_table(&spans) + "\n");
     }
+    text.extend(footnotes(capture).into_iter().map(|note| note + "\n"));
     text + &summary(capture) + "\n"
 }
 
@@ -96,7 +98,13 @@ fn span_rows(spans: &[Span<'_>]) -> Vec<Row> {
     for (index, span) in spans.iter().enumerate() {
         let (left, right) = span.sides();
         let inside = (x(right) - x(left)).saturating_sub(1);
-        let name = format!("{}{}", index + 1, if span.interval.within_limits { "" } else { "!" });
+        let mark = match span.verdict {
+            Verdict::Pass => "",
+            Verdict::Conditional => "*",
+            Verdict::Unsure => "?",
+            _ => "!",
+        };
+        let name = format!("{}{mark}", index + 1);
         let free = rows.iter().position(|row| row.len() <= x(left)).unwrap_or_else(|| {
             rows.push(Vec::new());
             rows.len() - 1
@@ -109,10 +117,11 @@ fn span_rows(spans: &[Span<'_>]) -> Vec<Row> {
 
 fn interval_table(spans: &[Span<'_>]) -> String {
     let mut rows = vec![["#", "INTERVAL", "    MEASURED", "LIMIT", "RESULT"].map(String::from)];
-    rows.extend(spans.iter().enumerate().map(|(index, Span { interval, .. })| {
+    rows.extend(spans.iter().enumerate().map(|(index, span)| {
+        let interval = span.interval;
         let measured = format!("{:>12}", exact_time(interval.measured_us));
         let number = (index + 1).to_string();
-        [number, interval.name.clone(), measured, limits(interval), verdict(interval).into()]
+        [number, interval.name.clone(), measured, limits(interval), verdict(span.verdict).into()]
     }));
     table(&rows)
 }

@@ -1,4 +1,5 @@
-use paneld_dbus::{Edge, Measured};
+use paneld_dbus::{Edge, Measured, Supply, Verdict};
+use serde_json::json;
 
 use super::*;
 
@@ -106,4 +107,55 @@ fn absurd_traces_are_drawn_without_a_panic() {
     for drawing in [terminal(&capture, 0), svg(&capture), vcd(&capture)] {
         assert!(drawing.contains("new_wire_"), "{drawing}");
     }
+}
+
+/// VDD rises in 0.4 to 30 ms, and is assumed to decay in 300.
+fn unmeasured() -> Supply {
+    let mut supply = Supply::default();
+    (supply.rise_min_us, supply.rise_max_us) = (400, 30_000);
+    (supply.fall_us, supply.fall_assumed) = (300_000, true);
+    supply
+}
+
+#[test]
+fn a_verdict_is_sure_only_if_it_holds_for_every_rise() {
+    use Verdict::{Fail, Pass, Unsure};
+    for (measured_ms, verdict) in [(9, Fail), (11, Unsure), (40, Pass), (109, Unsure), (110, Fail)]
+    {
+        let interval = interval("vdd_to_signal", measured_ms, 40, Some(80));
+        assert_eq!(interval.verdict(&unmeasured()), verdict, "{measured_ms}");
+    }
+    let not_from_vdd = interval("signal_off_to_vdd_off", 51, 0, Some(50));
+    assert_eq!(not_from_vdd.verdict(&unmeasured()), Fail);
+}
+
+#[test]
+fn no_form_shows_a_plain_pass_for_what_depends_on_vdd() {
+    let trace = trace();
+    let capture = Capture::new("P1", &trace, false).with_supply(unmeasured());
+    let expected = "\
+                ├─1*─┤    ├─2?─┤    ├─3──┤
+
+#  INTERVAL                 MEASURED  LIMIT               RESULT
+1  off_time              1000.000 ms  ≥ 500 ms (assumed)  pass*
+2  vdd_to_signal           60.000 ms  10–50 ms            UNSURE
+3  signal_to_backlight    500.000 ms  ≥ 450 ms            pass
+
+off_time pass*: only if VDD decays within an assumed 300 ms; measure it and set power.vdd_fall
+vdd_to_signal UNSURE: 30.4 ms to 60.0 ms, depending on VDD's rise time; measure it and set power.vdd_rise
+1 of 3 intervals MAY BE OUTSIDE their limits
+";
+    assert!(terminal(&capture, 80).ends_with(expected), "{}", terminal(&capture, 80));
+
+    let drawing = svg(&capture);
+    let count = |class| drawing.matches(&format!("<path class=\"{class}\"")).count();
+    assert_eq!([count("pass"), count("doubt"), count("FAIL")], [1, 2, 0]);
+    assert!(drawing.contains("set power.vdd_fall<") && drawing.contains("set power.vdd_rise<"));
+
+    let late = &json!(JsonEdge(trace[3].clone(), unmeasured()))["intervals"][0];
+    assert_eq!((&late["verdict"], &late["range_us"]), (&json!("unsure"), &json!([30_400, 60_000])));
+    assert!(describe_edge(&trace[2], &unmeasured()).contains("pass* (only if VDD decays"));
+
+    let only_off_time = Capture::new("P1", &trace[..3], false).with_supply(unmeasured());
+    assert!(terminal(&only_off_time, 80).ends_with("within their limits, 1 on an assumption\n"));
 }

@@ -1,6 +1,6 @@
 //! Wires, times and intervals, as people and as JSON readers get them.
 
-use paneld_dbus::{Edge, Measured};
+use paneld_dbus::{Edge, Measured, Supply, Verdict};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
@@ -60,38 +60,85 @@ pub(super) fn limits(interval: &Measured) -> String {
     if interval.assumed { range + " (assumed)" } else { range }
 }
 
-pub(super) fn verdict(interval: &Measured) -> &'static str {
-    if interval.within_limits { "pass" } else { "FAIL" }
+pub(super) fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Pass => "pass",
+        Verdict::Conditional => "pass*",
+        Verdict::Unsure => "UNSURE",
+        _ => "FAIL",
+    }
+}
+
+/// What the interval's verdict depends on, and the config key that would settle it.
+fn caveat(interval: &Measured, supply: &Supply) -> Option<(String, &'static str)> {
+    match interval.verdict(supply) {
+        Verdict::Conditional => {
+            let fall = supply.fall_us as f64 / 1e3;
+            Some((format!("only if VDD decays within an assumed {fall} ms"), "power.vdd_fall"))
+        }
+        Verdict::Unsure => {
+            let (from, to) = interval.range_us(supply).into_inner();
+            let (from, to) = (short_time(from), short_time(to));
+            Some((format!("{from} to {to}, depending on VDD's rise time"), "power.vdd_rise"))
+        }
+        _ => None,
+    }
+}
+
+/// One line for each different caveat in the capture.
+pub(super) fn footnotes(capture: &Capture<'_>) -> Vec<String> {
+    let mut notes = Vec::new();
+    for span in capture.spans() {
+        let Some((caveat, key)) = caveat(span.interval, &capture.supply) else { continue };
+        let (name, verdict) = (&span.interval.name, verdict(span.verdict));
+        let note = format!("{name} {verdict}: {caveat}; measure it and set {key}");
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    notes
 }
 
 pub(super) fn summary(capture: &Capture<'_>) -> String {
-    match (capture.missed(), capture.spans().len()) {
-        (_, 0) => "no interval measured yet".into(),
-        (0, all) => format!("{all} of {all} intervals within their limits"),
-        (missed, all) => format!("{missed} of {all} intervals OUTSIDE their limits"),
+    let (spans, worst) = (capture.spans(), capture.verdict());
+    let (all, count) = (spans.len(), spans.iter().filter(|span| span.verdict == worst).count());
+    match worst {
+        _ if all == 0 => "no interval measured yet".into(),
+        Verdict::Pass => format!("{all} of {all} intervals within their limits"),
+        Verdict::Conditional => {
+            format!("{all} of {all} intervals within their limits, {count} on an assumption")
+        }
+        Verdict::Unsure => format!("{count} of {all} intervals MAY BE OUTSIDE their limits"),
+        _ => format!("{count} of {all} intervals OUTSIDE their limits"),
     }
 }
 
 /// One line, with the intervals that end at the edge.
-pub fn describe_edge(edge: &Edge) -> String {
+pub fn describe_edge(edge: &Edge, supply: &Supply) -> String {
     let wire = Wire::named(&edge.wire);
     let mut line = format!("{} {}", wire.label, wire.states[usize::from(edge.active)]);
     for interval in &edge.intervals {
         let (name, measured) = (&interval.name, exact_time(interval.measured_us));
-        line += &format!("; {name} {measured}, limit {}: {}", limits(interval), verdict(interval));
+        let verdict = verdict(interval.verdict(supply));
+        line += &format!("; {name} {measured}, limit {}: {verdict}", limits(interval));
+        line.extend(caveat(interval, supply).map(|(caveat, _)| format!(" ({caveat})")));
     }
     line
 }
 
-/// An edge with null for no maximum, where D-Bus has to say −1.
-pub struct JsonEdge(pub Edge);
+/// An edge with each interval's verdict and range, and null for no maximum where D-Bus has −1.
+pub struct JsonEdge(pub Edge, pub Supply);
 
 impl Serialize for JsonEdge {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut edge = json!(self.0);
-        for interval in edge["intervals"].as_array_mut().into_iter().flatten() {
-            interval["max_us"] = json!(interval["max_us"].as_u64());
+        let Self(edge, supply) = self;
+        let mut json = json!(edge);
+        let objects = json["intervals"].as_array_mut().into_iter().flatten();
+        for (object, interval) in objects.zip(&edge.intervals) {
+            object["max_us"] = json!(object["max_us"].as_u64());
+            object["range_us"] = json!(interval.range_us(supply).into_inner());
+            object["verdict"] = json!(interval.verdict(supply));
         }
-        edge.serialize(serializer)
+        json.serialize(serializer)
     }
 }

@@ -8,7 +8,7 @@ use crate::harness::{Bench, assert_has};
 fn status_shows_a_lit_panel_as_text_and_json() {
     let bench = Bench::lit("P500QVN04.0");
     let text = bench.ok(&["status"]);
-    for row in ["panel P500QVN04.0", "state on", "rate 60.000 Hz", "link locked", "assumed 7 of"] {
+    for row in ["panel P500QVN04.0", "state on", "rate 60.000 Hz", "link locked", "assumed 9 of"] {
         assert_has(&text, row);
     }
     let status = bench.json(&["status"]);

@@ -39,6 +39,20 @@ fn trace_shows_a_slow_driver_missing_a_maximum() {
 }
 
 #[test]
+fn trace_names_the_assumed_decay_until_the_config_gives_one() {
+    for (config, verdict) in [("", "conditional"), ("power.vdd_fall = \"20ms\"", "pass")] {
+        let mut bench = Bench::empty();
+        bench.start("P500QVN04.0", config);
+        for command in ["on", "off", "on"] {
+            bench.ok(&[command]);
+        }
+        let trace = bench.json(&["trace"]);
+        assert_eq!((&trace["verdict"], &trace["within_limits"]), (&verdict.into(), &true.into()));
+        assert_eq!(bench.ok(&["trace"]).contains("set power.vdd_fall"), config.is_empty());
+    }
+}
+
+#[test]
 fn trace_says_when_there_is_nothing_to_draw() {
     let mut bench = Bench::empty();
     bench.start("T320HVN01.2", "[power]\non_at_start = false");

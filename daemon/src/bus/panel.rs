@@ -173,6 +173,26 @@ impl Panel {
     }
 
     #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_min_us(&self) -> i64 {
+        self.context.board().vdd_rise_range().start().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_max_us(&self) -> i64 {
+        self.context.board().vdd_rise().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_us(&self) -> i64 {
+        self.context.board().vdd_fall().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_assumed(&self) -> bool {
+        self.context.board().vdd_fall_is_assumed()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
     fn version(&self) -> &'static str {
         env!("CARGO_PKG_VERSION")
     }

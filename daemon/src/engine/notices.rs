@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use paneld_dbus::{Edge, Error, Measured};
-use paneld_sequencer::{Cause, Instant, Measurement, Notice, Output, Reason, Wire};
+use paneld_sequencer::{Cause, Instant, Measurement, Notice, Output, Reason, Verdict, Wire};
 
 use super::Notification;
 use super::run::Runner;
@@ -88,25 +88,30 @@ impl Runner {
     }
 
     fn judge(&mut self, interval: &Measurement) -> Measured {
-        let Measurement { name, nanos, limits } = *interval;
+        let Measurement { name, nanos, limits, verdict } = *interval;
         let measured = Measured {
             name: name.to_owned(),
             measured_us: nanos / 1000,
             min_us: micros(limits.min),
             max_us: limits.max.map_or(-1, micros),
-            within_limits: interval.is_within_limits(),
-            assumed: self.board.profile.is_assumed(&format!("power.{name}")),
+            within_limits: verdict == Verdict::Pass,
+            assumed: self.board.profile.is_assumed(&format!("power.{name}"))
+                || name == "off_time" && self.board.vdd_fall_is_assumed(),
         };
         if !measured.within_limits {
-            count(&mut self.counters.missed_limits);
             let most = limits.max.map_or("no maximum".into(), |max| format!("maximum {max:?}"));
             let assumed = if measured.assumed { ", assumed" } else { "" };
-            let text = format!(
+            let mut text = format!(
                 "{name} took {:.1} ms (minimum {:?}, {most}{assumed})",
                 nanos as f64 / 1e6,
                 limits.min
             );
-            self.details.missed.clone_from(&text);
+            if verdict == Verdict::Miss {
+                count(&mut self.counters.missed_limits);
+                self.details.missed.clone_from(&text);
+            } else {
+                text += " at worst, since VDD's rise time is unknown: set power.vdd_rise";
+            }
             let Measured { measured_us, min_us, max_us, .. } = measured;
             self.errands.later(move || {
                 tracing::warn!(interval = name, measured_us, min_us, max_us, "{text}");

@@ -11,7 +11,8 @@ pub fn plan(board: &Board, watched: &[Input]) -> Plan {
     let config = &board.config;
     Plan {
         power: board.power.clone(),
-        vdd_rise: board.vdd_rise(),
+        vdd_rise: board.vdd_rise_range(),
+        vdd_fall: board.vdd_fall(),
         raises_pins: board.raises_option_pin(),
         watches_htpdn: watched.contains(&Input::Htpdn),
         watches_lock: watched.contains(&Input::Lockn),

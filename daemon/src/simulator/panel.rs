@@ -63,7 +63,8 @@ impl Panel {
         Self {
             profile: board.profile.clone(),
             judge: Judge::new(
-                board.vdd_rise(),
+                board.vdd_rise_range(),
+                board.vdd_fall(),
                 board.profile.link.kind == LinkKind::VByOne,
                 board.config.link.glitch,
             ),
@@ -100,7 +101,8 @@ impl Panel {
 
     /// Takes in a change from the daemon, and judges it.
     pub fn receive(&mut self, change: Change) {
-        for finding in self.apply(change) {
+        let now = self.follow(change);
+        for finding in self.judge.see(&self.profile, now.0, change) {
             // A late edge is the host's slowness or an injected delay, and the daemon reports it.
             if let Finding::Violation(text) = finding {
                 self.violate(text);
@@ -122,7 +124,13 @@ impl Panel {
     }
 
     /// Takes in a change without holding it against the daemon.
-    pub fn apply(&mut self, change: Change) -> Vec<Finding> {
+    pub fn apply(&mut self, change: Change) {
+        let now = self.follow(change);
+        self.judge.see_foreign(&self.profile, now.0, change);
+    }
+
+    /// Brings the rail and the receiver up to date, and returns the time.
+    fn follow(&mut self, change: Change) -> Instant {
         let now = clock::now();
         match change {
             Change::Vdd(on) => self.powered_at = on.then(|| self.powered_at.unwrap_or(now)),
@@ -132,7 +140,7 @@ impl Panel {
             }
             _ => {}
         }
-        self.judge.see(&self.profile, now.0, change)
+        now
     }
 
     /// The mode, and since when it has been running.

@@ -1,5 +1,5 @@
 use futures_lite::StreamExt;
-use paneld_dbus::{Error, PanelProxy};
+use paneld_dbus::{Error, PanelProxy, Verdict};
 use paneld_panels::Catalog;
 
 use crate::simulation::{P500, Simulation, T320, eventually, together};
@@ -155,4 +155,50 @@ async fn callers_beyond_the_limit_are_turned_away() {
         outcomes.iter().filter(|outcome| matches!(outcome, Err(Error::Busy(_)))).count(),
         36
     );
+}
+
+#[tokio::test]
+async fn the_off_time_starts_when_vdd_has_decayed() {
+    let cycle = async |(config, fall_us, assumed): (&'static str, i64, bool)| {
+        let simulation = Simulation::lit(T320, config).await;
+        simulation.panel.power_off().await.unwrap();
+        simulation.panel.power_on().await.unwrap();
+        let supply = simulation.panel.supply().await.unwrap();
+        assert_eq!((supply.fall_us, supply.fall_assumed), (fall_us, assumed));
+
+        let trace = simulation.trace().await;
+        let vdd: Vec<_> = trace.iter().filter(|edge| edge.wire == "vdd").collect();
+        let (gap_us, off_time) = ((vdd[2].time_us - vdd[1].time_us) as i64, &vdd[2].intervals[0]);
+        assert!(gap_us >= fall_us + 500_000, "{gap_us}");
+        assert!((gap_us - fall_us).abs_diff(off_time.measured_us) <= 1, "{off_time:?}");
+        let verdict = if assumed { Verdict::Conditional } else { Verdict::Pass };
+        assert_eq!((off_time.verdict(&supply), off_time.assumed), (verdict, assumed));
+        simulation.assert_unharmed().await;
+    };
+    together([("", 300_000, true), ("power.vdd_fall = \"700ms\"", 700_000, false)].map(cycle))
+        .await;
+}
+
+#[tokio::test]
+async fn a_signal_that_is_late_for_a_fast_rise_is_no_pass() {
+    let simulation = Simulation::start(T320, "power.on_at_start = false").await;
+    // It comes 55 ms after VDD's edge, or later on a busy host.
+    simulation.faults.set_modeset_delay(25).await.unwrap();
+    simulation.panel.power_on().await.unwrap();
+    let supply = simulation.panel.supply().await.unwrap();
+    assert_eq!((supply.rise_min_us, supply.rise_max_us), (400, 30_000));
+    let mut intervals = simulation.trace().await.into_iter().flat_map(|edge| edge.intervals);
+    let late = intervals.find(|interval| interval.name == "vdd_to_signal").unwrap();
+    assert!(!late.within_limits && late.measured_us > 50_000, "{late:?}");
+    let is_sure = late.verdict(&supply) == Verdict::Fail;
+    assert_eq!(simulation.panel.missed_limits().await.unwrap(), u32::from(is_sure));
+}
+
+#[tokio::test]
+async fn a_panel_that_needs_a_signal_under_power_changes_rate_through_a_power_cycle() {
+    let simulation = Simulation::lit("V500HJ2-PE1", "").await;
+    simulation.panel.set_refresh_rate("50").await.unwrap();
+    assert_eq!(simulation.edges(3).await, "-backlight -signal -vdd +vdd +signal +backlight");
+    assert!((simulation.panel.refresh_rate().await.unwrap() - 50.0).abs() < 0.001);
+    simulation.assert_unharmed().await;
 }

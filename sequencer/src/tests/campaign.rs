@@ -104,7 +104,7 @@ impl Search {
 fn no_short_history_breaks_a_rule_or_fails_to_settle() {
     let depth = setting("PANELD_DEPTH", 2) as u8;
     for model in MODELS {
-        let (setup, mut search) = (Setup::new(model), Search::default());
+        let (setup, mut search) = (Setup::unmeasured(model), Search::default());
         for start in STARTS {
             // An unreadable start is itself one thing gone wrong.
             let budget = if matches!(start, Start::Dark) { depth } else { depth.saturating_sub(1) };

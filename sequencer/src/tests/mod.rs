@@ -8,4 +8,5 @@ mod recovery;
 mod requests;
 mod sequence;
 mod setup;
+mod supply;
 mod world;

@@ -2,7 +2,7 @@
 
 use super::setup::{Setup, ms};
 use super::world::World;
-use crate::{Input, Instant, Notice, Output, State, Wire};
+use crate::{Input, Instant, Notice, Output, State, Verdict, Wire};
 
 pub struct Record {
     began: Instant,
@@ -45,7 +45,7 @@ impl Record {
         self.notices.iter().filter_map(edge).collect::<Vec<_>>().join(", ")
     }
 
-    /// Each measured interval in whole milliseconds, with `!` after one that missed a limit.
+    /// Each measured interval in whole milliseconds, with `!` after a miss and `?` if unsure.
     pub fn intervals(&self) -> String {
         let measured = self.notices.iter().flat_map(|notice| match notice {
             Notice::Edge { intervals, .. } => &intervals[..],
@@ -56,7 +56,11 @@ impl Record {
                 "{} {}{}",
                 m.name,
                 m.nanos / 1_000_000,
-                if m.is_within_limits() { "" } else { "!" }
+                match m.verdict {
+                    Verdict::Pass => "",
+                    Verdict::Unsure => "?",
+                    Verdict::Miss => "!",
+                }
             )
         });
         text.collect::<Vec<_>>().join(", ")

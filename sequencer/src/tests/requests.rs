@@ -238,7 +238,7 @@ fn a_failure_to_set_the_mode_that_worked_before_is_no_refusal() {
 
 #[test]
 fn a_power_off_between_two_modes_waits_for_the_bus_and_reports_the_missed_maximum() {
-    let setup = Setup::new(V500);
+    let setup = Setup::new(V500).with_power(|power| power.signal_restart.needs_power_cycle = false);
     let record = World::lit(&setup).record(|world| {
         world.disturb_all(&[OpenBus, Rate(1)]);
         world.run_for(ms(210));
@@ -247,4 +247,27 @@ fn a_power_off_between_two_modes_waits_for_the_bus_and_reports_the_missed_maximu
         world.disturb(CloseBus);
     });
     assert!(record.intervals().contains("signal_off_to_vdd_off 104!"), "{}", record.intervals());
+}
+
+#[test]
+fn a_panel_that_needs_a_signal_under_power_is_power_cycled_to_restart_it() {
+    let setup = Setup::new(V500);
+    for disturbance in [Rate(1), UiSetsIllegalMode] {
+        let record = World::lit(&setup).record(|w| w.disturb(disturbance));
+        let edges = record.edges().replace(|c: char| c.is_ascii_digit() || c == ' ', "");
+        let cycle = "-Backlight,-Signal,-Pins,-Vdd,+Vdd,+Pins,+Signal,+Backlight";
+        assert!(edges.ends_with(cycle) && !record.intervals().contains('!'), "{edges}");
+    }
+}
+
+#[test]
+fn such_a_panel_is_not_power_cycled_for_a_refused_mode_or_a_signal_that_has_stopped() {
+    let setup = Setup::new(V500);
+    let refused = World::lit(&setup).record(|world| {
+        world.disturb(Rate(1));
+        world.run_for(ms(3));
+        world.disturb(Next(Mishap::Fails));
+    });
+    assert_eq!(refused.notices, [ModeRefused]);
+    assert_eq!(World::lit(&setup).record(|w| w.disturb(UiBlanks)).count(Output::Vdd), 0);
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use drm_modes::{Options, Target};
-use paneld_panels::{Catalog, LinkKind, Profile};
+use paneld_panels::{Catalog, LinkKind, Power, Profile};
 
 use crate::{LegalMode, Plan};
 
@@ -27,7 +27,7 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Every pin that the panel has is wired.
+    /// Every pin that the panel has is wired. VDD rises as slowly as it may, and falls at once.
     pub fn new(model: &str) -> Self {
         let profile = Catalog::shipped().load(model).unwrap();
         let power = profile.power.clone().unwrap();
@@ -37,7 +37,8 @@ impl Setup {
             LegalMode::new(&profile, mode).unwrap()
         });
         let plan = Plan {
-            vdd_rise: power.vdd_rise.max.unwrap(),
+            vdd_rise: power.vdd_rise.max.unwrap()..=power.vdd_rise.max.unwrap(),
+            vdd_fall: ms(0),
             power,
             raises_pins: profile.pins.lvds_format.is_some(),
             watches_htpdn: has_link_pins,
@@ -60,17 +61,37 @@ impl Setup {
         self
     }
 
+    /// As with a config that gives neither VDD's rise nor its fall.
+    pub fn unmeasured(model: &str) -> Self {
+        Self::new(model).with(|plan| {
+            plan.vdd_rise = plan.power.vdd_rise.min..=plan.power.vdd_rise.max.unwrap();
+            plan.vdd_fall = plan.power.vdd_fall.max.unwrap();
+        })
+    }
+
+    /// With another datasheet, for the sequencer and the judge alike.
+    pub fn with_power(mut self, change: impl FnOnce(&mut Power)) -> Self {
+        change(&mut self.plan.power);
+        self.profile.power = Some(self.plan.power.clone());
+        self
+    }
+
     /// The same panel on some other board.
     pub fn varied(&self, random: &mut fastrand::Rng) -> Self {
-        self.clone().with(|plan| {
-            plan.vdd_rise = if random.bool() { plan.vdd_rise } else { plan.power.vdd_rise.min };
-            plan.raises_pins &= random.bool();
-            plan.watches_htpdn &= random.u8(..4) > 0;
-            plan.watches_lock &= random.u8(..4) > 0;
-            plan.lights_after_release = random.bool();
-            plan.glitch = ms(random.u64(..2) * 5);
-            (plan.retrains, plan.power_cycles) = (random.u8(..3), random.u8(..3));
-            (plan.retries_missed_maximum, plan.off_when_blanked) = (random.bool(), random.bool());
-        })
+        self.clone()
+            .with(|plan| {
+                let (fast, slow) = (plan.power.vdd_rise.min, plan.power.vdd_rise.max.unwrap());
+                plan.vdd_rise = random.choice([fast..=fast, slow..=slow, fast..=slow]).unwrap();
+                plan.vdd_fall = ms(random.u64(..3) * 150);
+                plan.raises_pins &= random.bool();
+                plan.watches_htpdn &= random.u8(..4) > 0;
+                plan.watches_lock &= random.u8(..4) > 0;
+                plan.lights_after_release = random.bool();
+                plan.glitch = ms(random.u64(..2) * 5);
+                (plan.retrains, plan.power_cycles) = (random.u8(..3), random.u8(..3));
+                (plan.retries_missed_maximum, plan.off_when_blanked) =
+                    (random.bool(), random.bool());
+            })
+            .with_power(|power| power.signal_restart.needs_power_cycle |= random.u8(..4) == 0)
     }
 }

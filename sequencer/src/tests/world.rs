@@ -112,7 +112,7 @@ impl<'a> World<'a> {
             },
             signal: Signal::Off,
             op: None,
-            judge: Judge::new(plan.vdd_rise, plan.watches_lock, plan.glitch),
+            judge: Judge::new(plan.vdd_rise.clone(), plan.vdd_fall, plan.watches_lock, plan.glitch),
             deadline: None,
             notices: None,
         };
@@ -130,9 +130,12 @@ impl<'a> World<'a> {
 
     /// `blamed` is false for a change that is not the sequencer's doing.
     fn witness(&mut self, change: Change, blamed: bool) {
+        if !blamed {
+            return self.judge.see_foreign(&self.setup.profile, self.now.0, change);
+        }
         for finding in self.judge.see(&self.setup.profile, self.now.0, change) {
             let excused = matches!(finding, Finding::Late(_)) && self.facts.lateness_excused;
-            assert!(!blamed || excused, "{finding:?} at {:?}", self.now);
+            assert!(excused, "{finding:?} at {:?}", self.now);
         }
     }
 
@@ -171,7 +174,8 @@ impl<'a> World<'a> {
     /// When HTPDN and LOCKN go low, if nothing else changes.
     fn falls_at(&self) -> [Option<Instant>; 2] {
         let (plan, facts) = (&self.setup.plan, &self.facts);
-        let wake_up = plan.vdd_rise + plan.power.vdd_to_htpdn.map_or(ms(0), |htpdn| htpdn.min);
+        let wake_up =
+            *plan.vdd_rise.end() + plan.power.vdd_to_htpdn.map_or(ms(0), |htpdn| htpdn.min);
         let htpdn = (self.is_on(Output::Vdd) && !facts.absent).then(|| self.times.vdd + wake_up);
         let trains = self.signal != Signal::Off && !facts.cannot_lock && !facts.needs_retraining;
         let lockn = htpdn.filter(|_| trains).map(|at| at.max(self.times.signal) + TRAINING);
