@@ -22,6 +22,13 @@ pub struct Connector {
     pub sys_path: PathBuf,
 }
 
+impl Connector {
+    /// The sysfs folder of the display controller: DEVICE in DEVICE/drm/card0/card0-LVDS-1.
+    pub fn device(&self) -> &Path {
+        self.sys_path.ancestors().nth(3).unwrap_or(Path::new(""))
+    }
+}
+
 pub fn connectors() -> Vec<Connector> {
     let connector = |device: udev::Device| {
         let full_name = text(device.sysname());
@@ -65,8 +72,6 @@ pub fn find_connector(name: Option<&str>, known: &[Connector]) -> Result<Connect
 
 /// The kernel's fbdev devices on this connector's card. Each may light the output by itself.
 pub fn framebuffer_consoles(connector: &Connector) -> Vec<String> {
-    // Both sit under the same hardware: DEVICE/drm/card0/card0-LVDS-1 and DEVICE/graphics/fb0.
-    let hardware = connector.sys_path.ancestors().nth(3).unwrap_or(Path::new(""));
-    let entries = hardware.join("graphics").read_dir().into_iter().flatten().flatten();
+    let entries = connector.device().join("graphics").read_dir().into_iter().flatten().flatten();
     entries.map(|entry| text(&entry.file_name())).collect()
 }

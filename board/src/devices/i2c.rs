@@ -19,6 +19,13 @@ pub fn find_i2c_adapter(adapter: &str) -> Result<PathBuf, NotFound> {
     choose(adapter, &i2c_adapters())
 }
 
+/// The adapter's folder in sysfs.
+pub(super) fn sys_path(adapter: &str) -> Option<PathBuf> {
+    let node = find_i2c_adapter(adapter).ok()?;
+    let device = enumerate("i2c-dev").into_iter().find(|d| d.devnode() == Some(&node))?;
+    Some(device.parent()?.syspath().to_owned())
+}
+
 fn choose(adapter: &str, known: &[(String, PathBuf)]) -> Result<PathBuf, NotFound> {
     let node = Path::new("/dev").join(adapter);
     let node = node.canonicalize().unwrap_or(node);

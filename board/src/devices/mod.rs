@@ -1,20 +1,28 @@
 //! Finds the devices that a config names, through udev and without driving them.
 
 mod connectors;
+mod device_tree;
 mod dimmer;
+#[cfg(test)]
+mod fake_sysfs;
+mod hazards;
 mod i2c;
 mod lines;
 mod master;
+mod memory;
 
 use std::ffi::OsStr;
 
 use paneld_panels::{Mistake, closest_name};
 
 pub use connectors::{Connector, connectors, find_connector, framebuffer_consoles};
+pub use device_tree::{DeviceTree, Node};
 pub use dimmer::{backlights, find_backlight, find_pwm_chip, pwm_chips};
+pub use hazards::{Hazard, find_hazards, hazards};
 pub use i2c::{find_i2c_adapter, i2c_adapters};
 pub use lines::{CONSUMER, Chip, ChipLine, Located, chips, find_line, find_lines, require_free};
 pub use master::{Holder, master_holder};
+pub use memory::{DisplayMemory, display_memory};
 
 /// Why a key of the config leads to no usable device.
 #[derive(Debug, Clone, PartialEq, Eq)]
