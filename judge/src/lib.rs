@@ -1,7 +1,8 @@
 //! Judges what a panel receives against its datasheet. Internal to paneld.
 //!
-//! It stands on the far side of the wires, in the simulator and in the sequencer's tests, and shares
-//! no logic with the sequencer or the mode solver.
+//! The simulator and the sequencer's tests show it every edge that reaches the panel. It shares no logic
+//! with the sequencer or the mode solver, so that a mistake in those cannot excuse itself. Every limit
+//! comes from the profile.
 
 #![doc(hidden)]
 
@@ -18,6 +19,7 @@ use paneld_panels::{Interval, Power, Profile};
 /// Nanoseconds on any one clock.
 pub type Nanos = i64;
 
+/// Earlier than any interval reaches, with room left to subtract.
 const LONG_AGO: Nanos = Nanos::MIN / 2;
 
 /// Something that reaches the panel.
@@ -25,7 +27,7 @@ const LONG_AGO: Nanos = Nanos::MIN / 2;
 pub enum Change {
     Vdd(bool),
     OptionPin(bool),
-    /// WP, or the pin that opens the bus.
+    /// WP, or the I2C enable.
     BusPin(BusPin, bool),
     Signal(Option<Mode>),
     /// The panel's own receiver has locked, or lost lock.
@@ -55,7 +57,7 @@ struct Wire {
     since: Nanos,
 }
 
-/// What the panel has been through.
+/// The level of each wire at the panel, and when it last changed.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Judge {
     fastest_rise: Nanos,
@@ -63,13 +65,13 @@ pub struct Judge {
     fall: Nanos,
     needs_lock: bool,
     glitch: Nanos,
-    /// When the lock before the present one, or the present lack of one, began.
+    /// When the last lock that was lost had begun. A glitch restores `lock.since` from it.
     earlier_lock: Nanos,
     /// The signal was last changed by something that is not being judged.
     signal_is_foreign: bool,
     vdd: Wire,
     option_pin: Wire,
-    bus_pins: [Wire; 2],
+    i2c_pins: [Wire; 2],
     signal: Wire,
     lock: Wire,
     backlight: Wire,
@@ -129,7 +131,7 @@ impl Judge {
             signal_is_foreign: false,
             vdd: off,
             option_pin: off,
-            bus_pins: [off; 2],
+            i2c_pins: [off; 2],
             signal: off,
             lock: off,
             backlight: off,
@@ -143,14 +145,14 @@ impl Judge {
             let broken = limits::broken_by(profile, &mode);
             findings.require(broken.is_empty(), &format!("illegal mode: {}", broken.join(", ")));
             findings.require(!self.backlight.on, "a modeset with the backlight on");
-            // Even from one mode straight to another, the panel starts over.
+            // Treat a change from one mode straight to another as a new start of the signal.
             self.signal.on = false;
         }
         let before = self.clone();
         let (wire, on) = match change {
             Change::Vdd(on) => (Some(&mut self.vdd), on),
             Change::OptionPin(on) => (Some(&mut self.option_pin), on),
-            Change::BusPin(pin, on) => (Some(&mut self.bus_pins[pin as usize]), on),
+            Change::BusPin(pin, on) => (Some(&mut self.i2c_pins[pin as usize]), on),
             Change::Signal(mode) => (Some(&mut self.signal), mode.is_some()),
             Change::Lock(on) => (Some(&mut self.lock), on),
             Change::Backlight(on) => (Some(&mut self.backlight), on),
@@ -173,7 +175,7 @@ impl Judge {
             _ => {}
         }
         if let Some(power) = &profile.power {
-            before.weigh(power, change, &mut findings);
+            before.check(power, change, &mut findings);
         }
         findings.list
     }
@@ -184,7 +186,8 @@ impl Judge {
         self.signal_is_foreign |= matches!(change, Change::Signal(_));
     }
 
-    fn weigh(&self, power: &Power, change: Change, findings: &mut Findings) {
+    /// Checks `change` against the wires as they were just before it.
+    fn check(&self, power: &Power, change: Change, findings: &mut Findings) {
         let risen = self.vdd.since + self.slowest_rise;
         let risen_at_best = self.vdd.since + self.fastest_rise;
         let in_this_run = |wire: &Wire| wire.since >= self.vdd.since;
@@ -253,7 +256,7 @@ impl Judge {
                     findings.at_least("signal off to VDD off", self.signal.since, limits);
                     findings.at_most("signal off to VDD off", self.signal.since, limits);
                 }
-                for pin in self.bus_pins.iter().chain([&self.option_pin]) {
+                for pin in self.i2c_pins.iter().chain([&self.option_pin]) {
                     findings.require(!pin.on, "VDD fell with a control pin high");
                     findings.at_least("pin low to VDD off", pin.since, power.pins_off_to_vdd_off);
                 }
@@ -264,7 +267,7 @@ impl Judge {
 
     /// Applies `map` to every remembered time, so that like states compare equal in a search.
     pub fn map_times(&mut self, map: impl Fn(Nanos) -> Nanos) {
-        let Self { vdd, option_pin, bus_pins: [wp, enable], signal, lock, backlight, .. } = self;
+        let Self { vdd, option_pin, i2c_pins: [wp, enable], signal, lock, backlight, .. } = self;
         for wire in [vdd, option_pin, wp, enable, signal, lock, backlight] {
             wire.since = map(wire.since);
         }

@@ -1,4 +1,4 @@
-//! The timing table, applied afresh to a mode as it arrives.
+//! Checks a mode against the profile's timing table, without the solver's code.
 
 use drm_modes::Mode;
 use paneld_panels::{Bounds, Profile, Triple};

@@ -1,30 +1,32 @@
 //! Towards a dark panel: after the backlight come the signal, the pins and VDD.
 
-use crate::bus::Bus;
+use crate::i2c::I2cState;
 use crate::sequencer::Owner;
 use crate::time::Clock;
 use crate::{Action, DisplayOp, Instant, Output, Sequencer, Signal};
 
-/// The datasheets warn of a residual picture if the signal stops with the backlight.
+/// The least time from backlight off to signal off. Chosen: the AUO datasheets allow none, but warn of
+/// a residual picture then.
 const FRAMES_AFTER_BACKLIGHT: u32 = 2;
 
 impl Sequencer {
     pub(crate) fn down_step(&mut self, clock: &mut Clock) -> Option<Action> {
         let powered = !self.outputs.is_off(Output::Vdd);
         if !powered && !self.outputs.is_off(Output::Pins) {
-            // They are feeding an unpowered panel, which cannot wait for the display.
+            // High pins feed current into an unpowered panel, so drop them before claiming the display.
             if let Some(action) = self.switch_off(Output::Pins, clock) {
                 return Some(action);
             }
         }
         // VDD stays up for as long as another program could send a signal.
-        if matches!(self.owner, Owner::Ui | Owner::Asked) {
+        if matches!(self.owner, Owner::Ui | Owner::Requested) {
             return self.start(DisplayOp::Claim, clock);
         }
-        if matches!(self.bus, Bus::Open { .. }) {
+        if matches!(self.i2c, I2cState::Open { .. }) {
             return None;
         }
-        // Up to here the way back is to light the backlight. From here it is through a power cycle.
+        // Once the signal stops, the power-off must be completed. Until then a power-on request only
+        // has to relight the backlight.
         if self.signal.value != Signal::Off {
             let action = self.stop_signal(clock);
             self.must_cycle |= action.is_some();
@@ -37,26 +39,29 @@ impl Sequencer {
         if !self.outputs.is_off(Output::Pins) {
             return self.switch_off(Output::Pins, clock);
         }
-        let bus_pins = [Output::WriteProtect, Output::I2cEnable];
-        if !powered || !bus_pins.iter().all(|pin| self.outputs.is_off(*pin)) {
+        let i2c_pins = [Output::WriteProtect, Output::I2cEnable];
+        if !powered || !i2c_pins.iter().all(|pin| self.outputs.is_off(*pin)) {
             return None;
         }
         let power = &self.plan.power;
-        clock.reach(self.signal.since + power.signal_off_to_vdd_off.wait())?;
-        for pin in bus_pins.into_iter().chain([Output::Pins]) {
-            clock.reach(self.outputs[pin].since + power.pins_off_to_vdd_off.wait())?;
+        clock.wait_until(self.signal.since + power.signal_off_to_vdd_off.wait())?;
+        for pin in i2c_pins.into_iter().chain([Output::Pins]) {
+            clock.wait_until(self.outputs[pin].since + power.pins_off_to_vdd_off.wait())?;
         }
         self.switch_off(Output::Vdd, clock)
     }
 
+    /// Stops the signal, once the backlight has been off for long enough.
     pub(crate) fn stop_signal(&mut self, clock: &mut Clock) -> Option<Action> {
         // A signal into an unpowered panel does harm, so then nothing is waited for.
         if !self.outputs.is_off(Output::Vdd) {
-            self.outputs.is_off(Output::Backlight).then_some(())?;
+            if !self.outputs.is_off(Output::Backlight) {
+                return None;
+            }
             let mode = if let Signal::Legal(mode) = self.signal.value { mode } else { self.mode };
             let frames = mode.mode().frame_period() * FRAMES_AFTER_BACKLIGHT;
             let gap = self.plan.power.backlight_off_to_signal_off.wait().max(frames);
-            clock.reach(self.outputs[Output::Backlight].since + gap)?;
+            clock.wait_until(self.outputs[Output::Backlight].since + gap)?;
         }
         self.start(DisplayOp::Disable, clock)
     }
@@ -66,7 +71,8 @@ impl Sequencer {
         self.signal.value == Signal::Off && Output::ALL.iter().all(|o| self.outputs.is_off(*o))
     }
 
-    pub(crate) fn finish_cycle(&mut self, now: Instant) {
+    /// Sets `must_cycle` if a wire is on without VDD. Clears it, and starts the backoff, when all are off.
+    pub(crate) fn update_must_cycle(&mut self, now: Instant) {
         if !self.outputs.is_on(Output::Vdd) && !self.is_down() {
             self.must_cycle = true;
         } else if self.must_cycle && self.is_down() {

@@ -2,19 +2,23 @@
 
 use std::time::Duration;
 
-use crate::bus::Bus;
+use crate::i2c::I2cState;
 use crate::sequencer::Owner;
 use crate::wires::{Level, Retry, Timed};
 use crate::{Cause, DisplayOp, Event, Instant, Notice, Output, Sequencer, Signal, Wire};
 
+/// Between two tries at taking the display. Chosen, so that a claim that fails at once cannot spin.
 const CLAIM_PAUSE: Duration = Duration::from_millis(50);
+/// How long a driver that is being removed may still send. Chosen: it stops at the end of a frame, and
+/// the second frame is margin.
+const FRAMES_AFTER_REMOVAL: u32 = 2;
 
 impl Sequencer {
     /// For the result of an action, `now` is when the action was complete.
     pub fn handle(&mut self, now: Instant, event: Event) {
         match event {
             Event::Wish(on) => {
-                (self.wish, self.blanked_off) = (on, false);
+                (self.requested_on, self.blanked_off) = (on, false);
                 self.fault = self.fault.filter(|_| !on);
             }
             Event::Hold(hold, on) => {
@@ -27,9 +31,9 @@ impl Sequencer {
                 self.changing_mode = self.signal.value != Signal::Legal(mode);
             }
             Event::Borrow(on) => self.borrowed = on,
-            Event::OpenBus(pin) => self.bus = Bus::Wanted { pin },
-            Event::CloseBus => self.bus = Bus::Closed,
-            Event::CrashLoop => self.give_up(Cause::CrashLoop),
+            Event::OpenBus(pin) => self.i2c = I2cState::Wanted { pin },
+            Event::CloseBus => self.i2c = I2cState::Closed,
+            Event::CrashLoop => self.enter_fault(Cause::CrashLoop),
             Event::Input { input, active, at } => self.input_changed(input, active, at),
             Event::Switched { output, on, ok: true } => self.switched(output, on, now),
             Event::Switched { output, on, ok: false } => self.switch_failed(output, on, now),
@@ -55,15 +59,15 @@ impl Sequencer {
             (Output::Vdd, true) => self.had_signal = false,
             (Output::Backlight, true) => self.recovery.cause = None,
             (Output::Backlight, false) if self.recovery.cause.is_none() => {
-                self.credit_stable_run(now);
+                self.reset_tries_if_stable(now);
             }
-            (Output::WriteProtect | Output::I2cEnable, true) => self.open_bus(Some(output)),
+            (Output::WriteProtect | Output::I2cEnable, true) => self.open_i2c(Some(output)),
             _ => {}
         }
-        self.outputs[output] = Timed::witnessed(on.into(), now);
+        self.outputs[output] = Timed::observed(on.into(), now);
         self.switch_retries[output as usize] = Retry::NONE;
         if on && !in_time && self.plan.retries_missed_maximum {
-            self.trouble(Cause::MissedMaximum, now);
+            self.escalate(Cause::MissedMaximum, now);
         }
     }
 
@@ -73,11 +77,11 @@ impl Sequencer {
             self.switch_retries[output as usize].failed(now);
         }
         match output {
-            Output::WriteProtect | Output::I2cEnable if on => self.deny_bus(),
-            // The picture is not at stake.
+            Output::WriteProtect | Output::I2cEnable if on => self.deny_i2c(),
+            // These pins do not affect the picture, so they are not worth a power cycle.
             Output::WriteProtect | Output::I2cEnable => {}
             _ => {
-                self.trouble(Cause::SwitchFailed(output), now);
+                self.escalate(Cause::SwitchFailed(output), now);
                 self.must_cycle = true;
             }
         }
@@ -89,20 +93,20 @@ impl Sequencer {
             DisplayOp::Prepare(mode) => self.prepared = Some(mode),
             DisplayOp::Enable(mode) => {
                 let in_time = self.record_edge(Wire::Signal, true, now);
-                self.signal = Timed::witnessed(Signal::Legal(mode), now);
+                self.signal = Timed::observed(Signal::Legal(mode), now);
                 self.had_signal = true;
                 self.last_good_mode = Some(mode);
                 self.changing_mode = mode != self.mode;
                 if !in_time && self.plan.retries_missed_maximum {
-                    self.trouble(Cause::MissedMaximum, now);
+                    self.escalate(Cause::MissedMaximum, now);
                 }
             }
             DisplayOp::Disable => {
                 self.record_edge(Wire::Signal, false, now);
-                self.signal = Timed::witnessed(Signal::Off, now);
+                self.signal = Timed::observed(Signal::Off, now);
                 self.disable_retry = Retry::NONE;
-                // What was prepared may have been freed with the signal.
-                self.prepared = self.prepared.filter(|_| self.heading_up());
+                // The display may free its framebuffer on a power-off, so prepare again after one.
+                self.prepared = self.prepared.filter(|_| self.target_is_on());
             }
             DisplayOp::Release => {}
         }
@@ -111,6 +115,7 @@ impl Sequencer {
     fn display_failed(&mut self, op: DisplayOp, now: Instant) {
         match op {
             DisplayOp::Claim => {
+                // Drop what only needed the display: a picture, or a change from a legal mode.
                 self.claim_again_at = now + CLAIM_PAUSE;
                 self.borrowed = false;
                 if let Signal::Legal(mode) = self.signal.value
@@ -123,20 +128,20 @@ impl Sequencer {
             DisplayOp::Prepare(mode) => {
                 self.prepared = None;
                 if mode == self.mode && !self.fall_back_from(mode) {
-                    self.trouble(Cause::DisplayFailed, now);
+                    self.escalate(Cause::DisplayFailed, now);
                 }
             }
             DisplayOp::Enable(mode) => {
                 self.fall_back_from(mode);
-                self.trouble(Cause::DisplayFailed, now);
+                self.escalate(Cause::DisplayFailed, now);
                 self.must_cycle = true;
             }
             DisplayOp::Disable => {
                 self.disable_retry.failed(now);
-                self.trouble(Cause::DisplayFailed, now);
+                self.escalate(Cause::DisplayFailed, now);
                 self.must_cycle = true;
             }
-            // The picture stays as it is, and the UI's absence harms nothing.
+            // The signal keeps running whether or not the UI takes over, so the panel is safe.
             DisplayOp::Release => {}
         }
     }
@@ -145,13 +150,13 @@ impl Sequencer {
         if signal == self.signal.value {
             return;
         }
-        if self.heading_up() && self.outputs.is_on(Output::Vdd) && self.recovery.cause.is_none() {
-            self.credit_stable_run(now);
+        if self.target_is_on() && self.outputs.is_on(Output::Vdd) && self.recovery.cause.is_none() {
+            self.reset_tries_if_stable(now);
             self.recovery.cause = Some(Cause::UiChangedMode);
         }
         let (was_on, is_on) = (self.signal.value != Signal::Off, signal != Signal::Off);
         if was_on != is_on {
-            // Not our edge, so not ours to measure.
+            // Another program made this edge, so it is traced but not held to any limit.
             let intervals = Vec::new();
             self.notices.push(Notice::Edge {
                 wire: Wire::Signal,
@@ -160,7 +165,7 @@ impl Sequencer {
                 intervals,
             });
         }
-        self.signal = Timed::witnessed(signal, now);
+        self.signal = Timed::observed(signal, now);
         self.illegal_cause = Cause::UiSetIllegalMode;
     }
 
@@ -170,11 +175,11 @@ impl Sequencer {
         self.must_cycle = true;
     }
 
-    /// A driver that is being removed says so first, and then stops its signal at a frame's end.
+    /// Records the signal as stopping a little later, since a driver reports its removal first.
     fn display_lost(&mut self, now: Instant) {
         let stopped = match self.signal.value {
             Signal::Off => now,
-            _ => now + self.mode.mode().frame_period() * 2,
+            _ => now + self.mode.mode().frame_period() * FRAMES_AFTER_REMOVAL,
         };
         self.display_replaced(Signal::Off, Owner::Nobody, stopped);
     }

@@ -3,9 +3,9 @@
 use crate::time::Clock;
 use crate::{Cause, Input, Instant, Notice, Sequencer, Signal, Wire};
 
-/// One input. A pin that nobody watches is active for ever.
+/// HTPDN or LOCKN behind its glitch filter. One that is not wired always counts as active.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Pin {
+pub(crate) struct FilteredInput {
     /// The level after the filter.
     pub active: bool,
     pub since: Instant,
@@ -13,7 +13,7 @@ pub(crate) struct Pin {
     pub left_at: Option<Instant>,
 }
 
-impl Pin {
+impl FilteredInput {
     pub fn new(watched: bool, active: bool, now: Instant) -> Self {
         let since = if watched { now } else { Instant::LONG_AGO };
         Self { active: active || !watched, since, left_at: None }
@@ -26,7 +26,7 @@ impl Pin {
 }
 
 impl Sequencer {
-    pub(crate) fn pin(&self, input: Input) -> &Pin {
+    pub(crate) fn input(&self, input: Input) -> &FilteredInput {
         &self.inputs[input as usize]
     }
 
@@ -40,7 +40,8 @@ impl Sequencer {
     }
 
     pub(crate) fn input_changed(&mut self, input: Input, active: bool, at: Instant) {
-        // Both edges of a long pulse can arrive together, so judge the first by the second's time.
+        // Both edges of a long pulse can arrive in one read. Run the filter up to the time of this edge
+        // first, or the pulse would be taken for a glitch.
         self.filter_input(input, &mut Clock { now: at, deadline: None });
         let pin = &mut self.inputs[input as usize];
         if pin.reads_active() == active {
@@ -53,20 +54,22 @@ impl Sequencer {
         }
     }
 
+    /// Accepts a new level once it has outlasted the glitch time, and escalates if lock was lost.
     pub(crate) fn filter_input(&mut self, input: Input, clock: &mut Clock) -> Option<()> {
-        let left_at = self.pin(input).left_at?;
-        // An edge that answers our own switching of VDD or the signal is no glitch.
+        let left_at = self.input(input).left_at?;
+        // Filter only under a running signal or with VDD off. Any other edge is the receiver's expected
+        // answer to VDD or the signal changing, and counts at once.
         let under_video = self.carries_video() && left_at > self.signal.since;
         if under_video || !self.is_powered() {
-            clock.reach(left_at + self.plan.glitch)?;
+            clock.wait_until(left_at + self.plan.glitch)?;
         }
         let is_loss = self.link_is_up() && under_video;
-        let active = !self.pin(input).active;
-        self.inputs[input as usize] = Pin { active, since: left_at, left_at: None };
+        let active = !self.input(input).active;
+        self.inputs[input as usize] = FilteredInput { active, since: left_at, left_at: None };
         self.record_edge(Wire::Input(input), active, left_at);
-        if is_loss && self.heading_up() {
+        if is_loss && self.target_is_on() {
             self.notices.push(Notice::LockLost);
-            self.trouble(Cause::LockLost, clock.now);
+            self.escalate(Cause::LockLost, clock.now);
         }
         Some(())
     }

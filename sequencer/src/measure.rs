@@ -1,4 +1,4 @@
-//! Sets each edge against the datasheet intervals that it ends.
+//! Measures each edge against the datasheet intervals that it ends.
 
 use std::time::Duration;
 
@@ -31,19 +31,22 @@ impl Measurement {
     }
 }
 
-fn witnessed<T>(wire: Timed<T>) -> Option<Instant> {
-    wire.witnessed.then_some(wire.since)
+/// When the wire last changed, unless that time is a guess.
+fn observed<T>(wire: Timed<T>) -> Option<Instant> {
+    wire.observed.then_some(wire.since)
 }
 
 impl Sequencer {
-    /// Reports an edge before the wire's state takes it in. False if it surely missed a limit.
+    /// Reports an edge with its intervals, and returns false if one surely missed a limit.
+    ///
+    /// Call it before updating the wire, since an interval may start at that wire's previous edge.
     pub(crate) fn record_edge(&mut self, wire: Wire, active: bool, at: Instant) -> bool {
         let power = &self.plan.power;
-        let vdd = witnessed(self.outputs[Output::Vdd]);
+        let vdd = observed(self.outputs[Output::Vdd]);
         let powered = self.outputs.is_on(Output::Vdd);
         let risen = vdd.filter(|_| powered && !self.had_signal).map(|_| self.vdd_risen());
-        let pins = witnessed(self.outputs[Output::Pins]);
-        let signal = witnessed(self.signal);
+        let pins = observed(self.outputs[Output::Pins]);
+        let signal = observed(self.signal);
         // Only edges since VDD rose belong to this run of the sequence.
         let this_run = |edge: Option<Instant>| {
             edge.filter(|edge| powered && *edge >= self.outputs[Output::Vdd].since)
@@ -78,7 +81,7 @@ impl Sequencer {
                 measure("pins_to_backlight", this_run(pins), power.pins_to_backlight);
             }
             (Wire::Signal, false) => {
-                let backlight = this_run(witnessed(self.outputs[Output::Backlight]));
+                let backlight = this_run(observed(self.outputs[Output::Backlight]));
                 measure(
                     "backlight_off_to_signal_off",
                     backlight,

@@ -36,12 +36,12 @@ impl Sequencer {
             _ if another_is_requested => {}
             Some(good) if good != self.mode => self.fall_back_to(good),
             Some(_) => {}
-            None => return self.give_up(Cause::IllegalRate),
+            None => return self.enter_fault(Cause::IllegalRate),
         }
-        // A UI may set its mode again and again, so that case is left to the ladder, which counts
+        // A UI may set its mode again and again, so that case is left to `escalate`, which counts
         // its tries. Leaving a mode of our own happens once, and costs none.
-        if !set_by_ui && self.heading_up() {
-            self.credit_stable_run(now);
+        if !set_by_ui && self.target_is_on() {
+            self.reset_tries_if_stable(now);
             (self.recovery.cause, self.recovery.retrain) = (Some(Cause::IllegalRate), true);
         }
     }

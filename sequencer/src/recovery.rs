@@ -1,43 +1,47 @@
-//! The ladder of remedies: wait, cycle the signal, cycle the power, give up.
+//! Recovery from an error, in escalating steps: wait, restart the signal, cycle the power, give up.
 
 use std::time::Duration;
 
 use crate::{Cause, Instant, Notice, Output, Sequencer};
 
-/// A panel that stayed lit this long starts again at the bottom of the ladder.
+/// A panel that stays lit this long gets all its tries back. Chosen, as several whole power cycles.
 const STABLE: Duration = Duration::from_secs(10);
-/// A link that keeps coming back by itself is waited for this often on each rung.
+/// How many losses of lock are only waited out before each stronger remedy. Chosen.
 const RELOCKS: u8 = 3;
+/// Keeps the backoff from overflowing. Chosen, as more power cycles than a config may ask for.
+const MOST_BACKOFF_DOUBLINGS: u8 = 16;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Recovery {
     /// What is being recovered from, until the backlight is on again.
     pub cause: Option<Cause>,
-    /// The signal has to be cycled.
+    /// The signal must be stopped and started again. It is set only together with `cause`, keeps the
+    /// backlight off, and is cleared once the signal is off and paneld has the display.
     pub retrain: bool,
     /// What the next power-on waits on top of the off time.
     pub backoff: Duration,
+    // The tries that have been used.
     relocks: u8,
     retrains: u8,
     power_cycles: u8,
 }
 
 impl Sequencer {
-    /// Forgets past trouble if the backlight, which is about to go off, has been on for long.
-    pub(crate) fn credit_stable_run(&mut self, now: Instant) {
+    /// Restores all tries if the backlight, which is about to go off, has been on for [`STABLE`].
+    pub(crate) fn reset_tries_if_stable(&mut self, now: Instant) {
         let backlight = self.outputs[Output::Backlight];
         if self.outputs.is_on(Output::Backlight) && now.since(backlight.since) >= STABLE {
             self.recovery = Recovery::default();
         }
     }
 
-    /// Climbs to the lowest rung that can help against `cause` and has tries left.
-    pub(crate) fn trouble(&mut self, cause: Cause, now: Instant) {
-        if !self.heading_up() || self.recovery.retrain && cause == Cause::LockLost {
+    /// Starts the mildest remedy that can help against `cause` and has tries left.
+    pub(crate) fn escalate(&mut self, cause: Cause, now: Instant) {
+        if !self.target_is_on() || self.recovery.retrain && cause == Cause::LockLost {
             return;
         }
         if self.recovery.cause.is_none() {
-            self.credit_stable_run(now);
+            self.reset_tries_if_stable(now);
         }
         let signal_may_help = matches!(
             cause,
@@ -59,16 +63,17 @@ impl Sequencer {
             recovery.retrain = true;
             self.notices.push(Notice::Retraining(cause));
         } else if recovery.power_cycles < self.plan.power_cycles {
-            recovery.backoff = self.plan.backoff * (1 << recovery.power_cycles.min(16));
+            recovery.backoff =
+                self.plan.backoff * (1 << recovery.power_cycles.min(MOST_BACKOFF_DOUBLINGS));
             recovery.power_cycles += 1;
             self.must_cycle = true;
             self.notices.push(Notice::PowerCycling(cause));
         } else {
-            self.give_up(cause);
+            self.enter_fault(cause);
         }
     }
 
-    pub(crate) fn give_up(&mut self, cause: Cause) {
+    pub(crate) fn enter_fault(&mut self, cause: Cause) {
         self.fault = Some(cause);
         self.notices.push(Notice::GaveUp(cause));
     }

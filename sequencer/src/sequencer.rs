@@ -1,9 +1,9 @@
-//! The sequencer's state, and the one ranked rule that decides what happens next.
+//! The sequencer's state, and the ranking of its steps.
 
 use paneld_panels::Interval;
 
-use crate::bus::Bus;
-use crate::link::Pin;
+use crate::i2c::I2cState;
+use crate::link::FilteredInput;
 use crate::recovery::Recovery;
 use crate::time::Clock;
 use crate::wires::{Level, Outputs, Retry, Timed};
@@ -12,29 +12,38 @@ use crate::{
     Step,
 };
 
+/// Who can change the signal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Owner {
     Ui,
-    /// The UI was asked for the display and has not let go. It is owed a release all the same.
-    Asked,
+    /// The UI has been asked for the display, but may still have it. If paneld no longer needs the
+    /// display, it must still release it, since the request may have stopped the UI.
+    Requested,
     Paneld,
     /// The device is gone.
     Nobody,
 }
 
+/// The invariants on its fields hold whenever [`Self::next`] has returned.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Sequencer {
     pub(crate) plan: Plan,
 
-    pub(crate) wish: bool,
-    /// In order of rank.
+    /// The user's last request. Holds and faults leave it as it is.
+    pub(crate) requested_on: bool,
+    /// In order of rank, each at most once.
     pub(crate) holds: Vec<Hold>,
+    /// Why recovery gave up. Only a power-on request clears it.
     pub(crate) fault: Option<Cause>,
-    /// The wish for power ended because the UI blanked the output.
+    /// The UI's blank, not the user, cleared `requested_on`. The two are never set together.
     pub(crate) blanked_off: bool,
+    /// paneld keeps the display to show its own picture. This decides only who has the display while
+    /// the link is up.
     pub(crate) borrowed: bool,
+    /// The mode that paneld's next modeset sets.
     pub(crate) mode: LegalMode,
-    /// The mode on the wire has to give way to `mode`. Otherwise any legal mode may stay.
+    /// `mode` must replace the mode on the wire, and the backlight does not come on until it has.
+    /// While this is clear, any legal mode may stay.
     pub(crate) changing_mode: bool,
     /// The last mode that the driver accepted, unless its rate then proved illegal.
     pub(crate) last_good_mode: Option<LegalMode>,
@@ -42,20 +51,28 @@ pub struct Sequencer {
     pub(crate) last_measured_mode: Option<LegalMode>,
 
     pub(crate) outputs: Outputs,
-    pub(crate) inputs: [Pin; 2],
+    pub(crate) inputs: [FilteredInput; 2],
     pub(crate) signal: Timed<Signal>,
     /// Why the signal is [`Signal::Illegal`], while it is.
     pub(crate) illegal_cause: Cause,
-    /// There has been a signal since VDD rose.
+    /// Clear only from VDD's rise until paneld has started the signal, which is when the intervals
+    /// from VDD are measured. The backlight does not come on while it is clear.
     pub(crate) had_signal: bool,
+    /// paneld switches VDD on, and starts a modeset, only while it is the owner.
     pub(crate) owner: Owner,
+    /// The one display operation that is running.
     pub(crate) display_op: Option<DisplayOp>,
+    /// The mode that the driver has checked, and that has a framebuffer.
     pub(crate) prepared: Option<LegalMode>,
-    pub(crate) bus: Bus,
+    /// Open only while VDD is on. If VDD is lost, only cutting the backlight comes before closing it.
+    pub(crate) i2c: I2cState,
 
-    /// Everything has to be off before anything comes on.
+    /// Every wire must be off before any comes on. It is set whenever a wire is on and VDD is not
+    /// surely on, and it is cleared exactly when all are off.
     pub(crate) must_cycle: bool,
+    /// VDD stays off until then: the end of the off time, plus recovery's backoff.
     pub(crate) backoff_ends: Instant,
+    /// Empty while power is not wanted.
     pub(crate) recovery: Recovery,
     pub(crate) switch_retries: [Retry; Output::ALL.len()],
     pub(crate) disable_retry: Retry,
@@ -65,14 +82,22 @@ pub struct Sequencer {
 }
 
 impl Sequencer {
-    pub fn new(plan: Plan, mode: LegalMode, wish: bool, found: &Found, now: Instant) -> Self {
+    /// Adopts the panel if `found` shows it running properly, and otherwise starts by switching it off.
+    pub fn new(
+        plan: Plan,
+        mode: LegalMode,
+        requested_on: bool,
+        found: &Found,
+        now: Instant,
+    ) -> Self {
         let level = |output| match found.outputs_unsure.contains(&output) {
             true => Level::Unsure,
             false => found.outputs_on.contains(&output).into(),
         };
         let off_since = found.off_since.filter(|_| level(Output::Vdd) == Level::Off);
         let since = off_since.map_or(now, |at| at.min(now));
-        let pin = |input, watched| Pin::new(watched, found.inputs_active.contains(&input), now);
+        let pin =
+            |input, watched| FilteredInput::new(watched, found.inputs_active.contains(&input), now);
         let adopted_mode = match found.signal {
             Signal::Legal(mode)
                 if level(Output::Vdd) == Level::On
@@ -84,7 +109,7 @@ impl Sequencer {
             _ => None,
         };
         Self {
-            wish,
+            requested_on,
             holds: Vec::new(),
             fault: None,
             blanked_off: false,
@@ -98,10 +123,10 @@ impl Sequencer {
             signal: Timed::guessed(found.signal, since),
             illegal_cause: Cause::UiSetIllegalMode,
             had_signal: true,
-            owner: if found.owns_display { Owner::Paneld } else { Owner::Asked },
+            owner: if found.owns_display { Owner::Paneld } else { Owner::Requested },
             display_op: None,
             prepared: None,
-            bus: Bus::Closed,
+            i2c: I2cState::Closed,
             must_cycle: adopted_mode.is_none(),
             backoff_ends: Instant::LONG_AGO,
             recovery: Recovery::default(),
@@ -124,7 +149,7 @@ impl Sequencer {
         self.filter_input(Input::Htpdn, &mut clock);
         self.filter_input(Input::Lockn, &mut clock);
         if self.signal.value == Signal::Off && self.owner == Owner::Paneld {
-            // What is left of a retraining is the ordinary way up.
+            // The signal has stopped, and the ordinary power-on steps will start it again.
             self.recovery.retrain = false;
         }
         self.watch_timeouts(&mut clock);
@@ -133,11 +158,12 @@ impl Sequencer {
             self.backoff_ends = Instant::LONG_AGO;
         }
         self.must_cycle |= self.restart_needs_power_cycle();
-        self.finish_cycle(now);
+        self.update_must_cycle(now);
 
+        // In order of rank: the first step that is due wins.
         let action =
-            self.backlight_step(&mut clock).or_else(|| self.bus_step(&mut clock)).or_else(|| {
-                match self.heading_up() {
+            self.backlight_step(&mut clock).or_else(|| self.i2c_step(&mut clock)).or_else(|| {
+                match self.target_is_on() {
                     true => self.up_step(&mut clock),
                     false => self.down_step(&mut clock),
                 }
@@ -149,12 +175,13 @@ impl Sequencer {
         std::mem::take(&mut self.notices)
     }
 
-    /// A fault outranks a hold, which outranks the user.
+    /// The user has requested power, and neither a hold nor a fault overrules that.
     pub fn wants_power(&self) -> bool {
-        self.wish && self.holds.is_empty() && self.fault.is_none()
+        self.requested_on && self.holds.is_empty() && self.fault.is_none()
     }
 
-    pub(crate) fn heading_up(&self) -> bool {
+    /// The next steps lead to a lit panel, not a dark one. False in the first half of a power cycle.
+    pub(crate) fn target_is_on(&self) -> bool {
         self.wants_power() && !self.must_cycle && self.owner != Owner::Nobody
     }
 
@@ -173,24 +200,26 @@ impl Sequencer {
         self.outputs[Output::Vdd].since + self.plan.vdd_fall + self.plan.power.off_time.wait()
     }
 
+    /// Switches the output off, once the pause after an earlier failure is over.
     pub(crate) fn switch_off(&self, output: Output, clock: &mut Clock) -> Option<Action> {
-        clock.reach(self.switch_retries[output as usize].at)?;
+        clock.wait_until(self.switch_retries[output as usize].at)?;
         Some(Action::Switch(output, false))
     }
 
+    /// Starts `op`, unless another is running or the pause after a failure is not over.
     pub(crate) fn start(&mut self, op: DisplayOp, clock: &mut Clock) -> Option<Action> {
         if self.display_op.is_some() {
             return None;
         }
         match op {
             DisplayOp::Claim => {
-                clock.reach(self.claim_again_at)?;
-                self.owner = Owner::Asked;
+                clock.wait_until(self.claim_again_at)?;
+                self.owner = Owner::Requested;
             }
             DisplayOp::Release => self.owner = Owner::Ui,
             DisplayOp::Enable(_) => self.signal = Timed::guessed(Signal::Unsure, clock.now),
             DisplayOp::Disable => {
-                clock.reach(self.disable_retry.at)?;
+                clock.wait_until(self.disable_retry.at)?;
                 self.signal = Timed::guessed(Signal::Unsure, clock.now);
             }
             DisplayOp::Prepare(_) => {}

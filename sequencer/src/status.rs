@@ -1,10 +1,13 @@
-//! What the sequencer can tell about itself.
+//! The sequencer's state, as clients see it.
 
-use crate::bus::Bus;
+use strum::IntoStaticStr;
+
+use crate::i2c::I2cState;
 use crate::sequencer::Owner;
 use crate::{Cause, Hold, Input, Instant, LegalMode, Output, Sequencer, Signal};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum State {
     Off,
     Starting,
@@ -16,14 +19,7 @@ pub enum State {
 
 impl State {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Off => "off",
-            Self::Starting => "starting",
-            Self::On => "on",
-            Self::Stopping => "stopping",
-            Self::Recovering => "recovering",
-            Self::Fault => "fault",
-        }
+        self.into()
     }
 }
 
@@ -40,7 +36,8 @@ pub enum Reason {
     Stuck(Cause),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum LinkState {
     Locked,
     Unlocked,
@@ -50,12 +47,7 @@ pub enum LinkState {
 
 impl LinkState {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Locked => "locked",
-            Self::Unlocked => "unlocked",
-            Self::Absent => "absent",
-            Self::Unwatched => "unwatched",
-        }
+        self.into()
     }
 }
 
@@ -66,11 +58,11 @@ impl Sequencer {
         if let Some(cause) = self.stuck() {
             (State::Fault, Reason::Stuck(cause))
         } else if let Some(cause) = self.fault {
-            let winding_down = if self.wish { State::Recovering } else { State::Stopping };
+            let winding_down = if self.requested_on { State::Recovering } else { State::Stopping };
             (if down { State::Fault } else { winding_down }, Reason::Trouble(cause))
         } else if let Some(hold) = self.holds.first() {
             (halted, Reason::Hold(*hold))
-        } else if !self.wish {
+        } else if !self.requested_on {
             (halted, if self.blanked_off { Reason::Blanked } else { Reason::Wish })
         } else if let Some(cause) = self.recovery.cause {
             (State::Recovering, Reason::Trouble(cause))
@@ -90,11 +82,11 @@ impl Sequencer {
     }
 
     pub fn link(&self) -> LinkState {
-        if !self.pin(Input::Htpdn).active {
+        if !self.input(Input::Htpdn).active {
             LinkState::Absent
         } else if !self.plan.watches_lock {
             LinkState::Unwatched
-        } else if self.pin(Input::Lockn).active && self.carries_video() {
+        } else if self.input(Input::Lockn).active && self.carries_video() {
             LinkState::Locked
         } else {
             LinkState::Unlocked
@@ -102,7 +94,7 @@ impl Sequencer {
     }
 
     pub fn wish(&self) -> bool {
-        self.wish
+        self.requested_on
     }
 
     pub fn is_powered(&self) -> bool {
@@ -113,7 +105,7 @@ impl Sequencer {
         self.outputs.is_on(Output::Backlight)
     }
 
-    /// When VDD fell, or the latest that it can have, while it is off.
+    /// While VDD is off: the time of its GPIO edge, or the latest that this can have been.
     pub fn off_since(&self) -> Option<Instant> {
         (!self.is_powered()).then_some(self.outputs[Output::Vdd].since)
     }
@@ -144,10 +136,10 @@ impl Sequencer {
         self.borrowed && self.owner == Owner::Paneld && self.is_lit() && !self.changing_mode
     }
 
-    /// Nothing is under way that a restart would have to begin again.
+    /// No sequence, modeset or I2C access is running, so the daemon can restart without an edge.
     pub fn is_at_rest(&self) -> bool {
         matches!(self.state().0, State::On | State::Off | State::Fault)
             && self.display_op.is_none()
-            && !matches!(self.bus, Bus::Open { .. })
+            && !matches!(self.i2c, I2cState::Open { .. })
     }
 }

@@ -36,8 +36,9 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// `None` until `time`, so that `?` leaves a step that is not due.
-    pub fn reach(&mut self, time: Instant) -> Option<()> {
+    /// Does not block. Before `time` it notes the deadline and returns `None`, so that `?` skips a step
+    /// that is not due.
+    pub fn wait_until(&mut self, time: Instant) -> Option<()> {
         if time <= self.now {
             return Some(());
         }

@@ -2,18 +2,20 @@
 
 use std::time::Duration;
 
-use crate::link::Pin;
+use crate::link::FilteredInput;
 use crate::sequencer::Owner;
 use crate::time::Clock;
 use crate::{Action, Cause, DisplayOp, Input, Output, Sequencer, Signal};
 
-/// A UI that changes mode stops the signal for a moment. Any longer and it has blanked the output.
+/// A UI that stops the signal for longer has blanked the output, and is not just changing mode.
+/// Chosen, as many times the few frames that a modeset takes.
 const UI_MODESET: Duration = Duration::from_millis(300);
-/// Long enough for a receiver to see that the signal stopped.
+/// From stopping the signal to starting it again, so that the receiver notices and retrains. Chosen,
+/// as about one frame: no datasheet gives a figure.
 const SIGNAL_GAP: Duration = Duration::from_millis(20);
 
 impl Sequencer {
-    /// Comes before all else, so that nothing delays cutting the backlight.
+    /// Switches the backlight off or on. It ranks first, so that nothing delays cutting it.
     pub(crate) fn backlight_step(&mut self, clock: &mut Clock) -> Option<Action> {
         if !self.outputs.is_off(Output::Backlight) {
             return match self.may_be_lit() {
@@ -21,25 +23,30 @@ impl Sequencer {
                 false => self.switch_off(Output::Backlight, clock),
             };
         }
-        if !self.may_be_lit() || self.changing_mode || !self.inputs.iter().all(Pin::reads_active) {
+        if !self.may_be_lit()
+            || self.changing_mode
+            || !self.inputs.iter().all(FilteredInput::reads_active)
+        {
             return None;
         }
         if self.plan.lights_after_release && self.display_op == Some(DisplayOp::Release) {
             return None;
         }
         let power = &self.plan.power;
-        clock.reach(self.steady_since() + power.signal_to_backlight.wait())?;
+        clock.wait_until(self.steady_since() + power.signal_to_backlight.wait())?;
         if self.plan.raises_pins {
-            clock.reach(self.outputs[Output::Pins].since + power.pins_to_backlight.wait())?;
+            clock.wait_until(self.outputs[Output::Pins].since + power.pins_to_backlight.wait())?;
         }
         Some(Action::Switch(Output::Backlight, true))
     }
 
+    /// All that the backlight needs, apart from the waits before it comes on.
     pub(crate) fn may_be_lit(&self) -> bool {
-        self.heading_up()
+        self.target_is_on()
             && self.outputs.is_on(Output::Vdd)
             && self.carries_video()
             && self.link_is_up()
+            // An error cuts a lit backlight, but does not keep a dark one from ending the recovery.
             && self.recovery.cause.is_none_or(|_| self.outputs.is_off(Output::Backlight))
             && !self.recovery.retrain
             // The picture stays until the display is ours and the driver has agreed to the mode.
@@ -56,14 +63,15 @@ impl Sequencer {
     pub(crate) fn restart_needs_power_cycle(&self) -> bool {
         self.plan.power.signal_restart.needs_power_cycle
             && (self.changing_mode || self.recovery.retrain)
-            && self.heading_up()
+            && self.target_is_on()
             && self.signal.value != Signal::Off
             && self.display_op.is_none()
             && self.ready_for_modeset()
     }
 
+    /// Escalates if lock, HTPDN or a legal signal has been missing for too long.
     pub(crate) fn watch_timeouts(&mut self, clock: &mut Clock) -> Option<()> {
-        if !self.heading_up() || !self.outputs.is_on(Output::Vdd) || self.recovery.retrain {
+        if !self.target_is_on() || !self.outputs.is_on(Output::Vdd) || self.recovery.retrain {
             return None;
         }
         let (cause, deadline) = match self.signal.value {
@@ -76,21 +84,22 @@ impl Sequencer {
             Signal::Off if self.owner != Owner::Paneld => {
                 (Cause::UiBlanked, self.signal.since + UI_MODESET)
             }
-            Signal::Off if !self.pin(Input::Htpdn).reads_active() => {
+            Signal::Off if !self.input(Input::Htpdn).reads_active() => {
                 let due = self.signal.since.max(self.vdd_risen() + self.latest_htpdn());
                 (Cause::NoHtpdn, due + self.plan.htpdn_timeout)
             }
             _ => return None,
         };
-        clock.reach(deadline)?;
+        clock.wait_until(deadline)?;
         if cause == Cause::UiBlanked && self.plan.off_when_blanked {
-            (self.wish, self.blanked_off) = (false, true);
+            (self.requested_on, self.blanked_off) = (false, true);
         } else {
-            self.trouble(cause, clock.now);
+            self.escalate(cause, clock.now);
         }
         Some(())
     }
 
+    /// The longest that the datasheet lets HTPDN take, from VDD having risen.
     fn latest_htpdn(&self) -> Duration {
         self.plan
             .power
@@ -98,13 +107,14 @@ impl Sequencer {
             .map_or(Duration::ZERO, |htpdn| htpdn.max.unwrap_or(htpdn.wait()))
     }
 
+    /// The next step before the backlight: claim, prepare, VDD, pins, signal, release.
     pub(crate) fn up_step(&mut self, clock: &mut Clock) -> Option<Action> {
         let powered = self.outputs.is_on(Output::Vdd);
-        let signal_is_ours_to_set = !powered
+        let needs_modeset = !powered
             || self.changing_mode
             || self.recovery.retrain
             || self.signal.value == Signal::Off && self.owner == Owner::Paneld;
-        if !signal_is_ours_to_set {
+        if !needs_modeset {
             return self.sharing_step(clock);
         }
         if self.owner != Owner::Paneld {
@@ -115,39 +125,43 @@ impl Sequencer {
         }
         let power = &self.plan.power;
         if !powered {
-            self.display_op.is_none().then_some(())?;
-            clock.reach(self.off_time_ends())?;
-            clock.reach(self.backoff_ends)?;
+            if self.display_op.is_some() {
+                return None;
+            }
+            clock.wait_until(self.off_time_ends())?;
+            clock.wait_until(self.backoff_ends)?;
             return Some(Action::Switch(Output::Vdd, true));
         }
         if self.plan.raises_pins && !self.outputs.is_on(Output::Pins) {
-            clock.reach(self.due_after_vdd(power.vdd_to_pins))?;
+            clock.wait_until(self.due_after_vdd(power.vdd_to_pins))?;
             return Some(Action::Switch(Output::Pins, true));
         }
         if self.signal.value != Signal::Off {
             return self.stop_signal(clock);
         }
-        clock.reach(self.due_after_vdd(power.vdd_to_signal))?;
+        clock.wait_until(self.due_after_vdd(power.vdd_to_signal))?;
         if self.had_signal {
-            clock.reach(self.signal.since + SIGNAL_GAP)?;
+            clock.wait_until(self.signal.since + SIGNAL_GAP)?;
         }
         if !self.plan.watches_htpdn {
-            clock.reach(self.vdd_risen() + self.latest_htpdn())?;
+            clock.wait_until(self.vdd_risen() + self.latest_htpdn())?;
         }
         // Lock is not waited for: the receiver needs the signal to train on.
-        self.pin(Input::Htpdn).reads_active().then_some(())?;
-        self.outputs.is_off(Output::Backlight).then_some(())?;
+        if !self.input(Input::Htpdn).reads_active() || !self.outputs.is_off(Output::Backlight) {
+            return None;
+        }
         self.start(DisplayOp::Enable(self.mode), clock)
     }
 
-    /// The UI gets the display as soon as the link is up, so that it has drawn when the light comes.
+    /// Gives the display to the UI, or takes it for a picture of paneld's. The UI gets it as soon as
+    /// the link is up, so that it can draw before the backlight comes on.
     fn sharing_step(&mut self, clock: &mut Clock) -> Option<Action> {
         if !self.carries_video() || !self.link_is_up() {
             return None;
         }
         match (self.borrowed, self.owner) {
-            (true, Owner::Ui | Owner::Asked) => self.start(DisplayOp::Claim, clock),
-            (false, Owner::Paneld | Owner::Asked) => self.start(DisplayOp::Release, clock),
+            (true, Owner::Ui | Owner::Requested) => self.start(DisplayOp::Claim, clock),
+            (false, Owner::Paneld | Owner::Requested) => self.start(DisplayOp::Release, clock),
             _ => None,
         }
     }

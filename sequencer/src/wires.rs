@@ -18,17 +18,18 @@ pub(crate) enum Level {
 pub(crate) struct Timed<T> {
     pub value: T,
     pub since: Instant,
-    /// False where `since` is only a safe guess, which is no basis for a measurement.
-    pub witnessed: bool,
+    /// False where `since` is the latest that the edge can have been. That is safe to wait from, but
+    /// is not reported as a measurement.
+    pub observed: bool,
 }
 
 impl<T> Timed<T> {
-    pub fn witnessed(value: T, since: Instant) -> Self {
-        Self { value, since, witnessed: true }
+    pub fn observed(value: T, since: Instant) -> Self {
+        Self { value, since, observed: true }
     }
 
     pub fn guessed(value: T, since: Instant) -> Self {
-        Self { value, since, witnessed: false }
+        Self { value, since, observed: false }
     }
 }
 
@@ -65,6 +66,13 @@ impl IndexMut<Output> for Outputs {
     }
 }
 
+/// After the first failure to switch off. Chosen, so that a passing error costs about a frame.
+const FIRST_PAUSE: Duration = Duration::from_millis(20);
+/// Chosen, so that the pause stops growing at about 5 s.
+const MOST_DOUBLINGS: u8 = 8;
+/// Failures in a row before the state is a fault. Chosen: they span 140 ms.
+const STUCK_AFTER: u8 = 4;
+
 /// Paces further tries at switching something off, which is never given up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Retry {
@@ -76,14 +84,12 @@ impl Retry {
     pub const NONE: Self = Self { at: Instant::LONG_AGO, failures: 0 };
 
     pub fn failed(&mut self, now: Instant) {
-        const FIRST_PAUSE: Duration = Duration::from_millis(20);
-        const MOST_DOUBLINGS: u8 = 8;
         self.at = now + FIRST_PAUSE * (1 << self.failures);
         self.failures = MOST_DOUBLINGS.min(self.failures + 1);
     }
 
-    /// It has failed too often to be a hiccup.
+    /// It has failed too often for the error to be a passing one.
     pub fn is_stuck(&self) -> bool {
-        self.failures >= 4
+        self.failures >= STUCK_AFTER
     }
 }

@@ -15,8 +15,8 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a number"))
 }
 
-/// Runs `test`, and tells the story if it fails.
-fn telling(story: impl FnOnce() -> String, test: impl FnOnce()) {
+/// Runs `test`, and prints what is needed to reproduce it if it fails.
+fn explain_failure(story: impl FnOnce() -> String, test: impl FnOnce()) {
     if let Err(panic) = catch_unwind(AssertUnwindSafe(test)) {
         eprintln!("{}", story());
         resume_unwind(panic);
@@ -132,7 +132,7 @@ fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
             )
         };
         let schedule: Vec<_> = (0..seed % 41).map(step).collect();
-        telling(
+        explain_failure(
             || {
                 format!(
                     "seed {seed}, {}, {start:?}, wish {wish}, {:?}\n{schedule:?}",

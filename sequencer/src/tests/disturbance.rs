@@ -2,7 +2,7 @@
 
 use super::setup::ms;
 use super::world::{Mishap, Unreadable, World};
-use crate::bus::Bus;
+use crate::i2c::I2cState;
 use crate::{DisplayOp, Event, Hold, Output, Signal, State};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,15 +79,15 @@ pub const ALL: [Disturbance; 37] = [
 impl World<'_> {
     pub fn disturb(&mut self, disturbance: Disturbance) {
         match disturbance {
-            Wish(on) => self.tell(Event::Wish(on)),
-            Suspend(on) => self.tell(Event::Hold(Hold::Suspend, on)),
-            Rate(index) => self.tell(Event::SetMode(self.setup.modes[index])),
-            Borrow(on) => self.tell(Event::Borrow(on)),
-            OpenBus if self.sequencer.bus == Bus::Closed => {
-                self.tell(Event::OpenBus(Some(Output::WriteProtect)))
+            Wish(on) => self.send_event(Event::Wish(on)),
+            Suspend(on) => self.send_event(Event::Hold(Hold::Suspend, on)),
+            Rate(index) => self.send_event(Event::SetMode(self.setup.modes[index])),
+            Borrow(on) => self.send_event(Event::Borrow(on)),
+            OpenBus if self.sequencer.i2c == I2cState::Closed => {
+                self.send_event(Event::OpenBus(Some(Output::WriteProtect)))
             }
             OpenBus => {}
-            CloseBus => self.tell(Event::CloseBus),
+            CloseBus => self.send_event(Event::CloseBus),
             CanLock(can) => self.facts.cannot_lock = !can,
             Present(present) => self.facts.absent = !present,
             Pulse(length) => self.times.pulse_ends = self.now + ms(length),
@@ -114,7 +114,7 @@ impl World<'_> {
     fn measure_rate(&mut self, legal: bool) {
         if let Signal::Legal(mode) = self.signal {
             self.facts.rate_is_illegal |= !legal;
-            self.tell(Event::RateMeasured { mode, legal });
+            self.send_event(Event::RateMeasured { mode, legal });
         }
     }
 
@@ -123,7 +123,7 @@ impl World<'_> {
             self.facts.lateness_excused = true;
             for signal in [Signal::Off, signal] {
                 self.set_signal(signal, false);
-                self.tell(Event::SignalSeen(signal));
+                self.send_event(Event::SignalSeen(signal));
             }
         }
     }
@@ -138,7 +138,7 @@ impl World<'_> {
         self.facts.off_time_recorded = false;
         for output in Output::ALL {
             self.set_output(output, false, false);
-            self.tell(match self.facts.lines_gone {
+            self.send_event(match self.facts.lines_gone {
                 true => Event::OutputLost(output),
                 false => Event::OutputFound { output, on: false },
             });
@@ -152,7 +152,7 @@ impl World<'_> {
         if self.signal != Signal::Off {
             self.set_signal(Signal::Off, false);
         }
-        self.tell(match self.facts.display_gone {
+        self.send_event(match self.facts.display_gone {
             true => Event::DisplayLost,
             false => Event::DisplayFound { signal: Signal::Off, owned: true },
         });
@@ -161,7 +161,7 @@ impl World<'_> {
 
     fn devices_changed(&mut self) {
         self.facts.lateness_excused = true;
-        self.tell(Event::Hold(
+        self.send_event(Event::Hold(
             Hold::MissingDevice,
             self.facts.lines_gone || self.facts.display_gone,
         ));

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod disturbance;
+mod invariants;
 mod rates;
 mod record;
 mod recovery;

@@ -86,5 +86,5 @@ fn a_request_for_another_mode_outlives_the_verdict_on_the_old_one() {
 fn a_verdict_on_a_mode_that_is_not_on_the_wire_changes_nothing() {
     let setup = Setup::new(T320);
     let stale = Event::RateMeasured { mode: setup.modes[1], legal: false };
-    assert_eq!(World::lit(&setup).record(|w| w.tell(stale)).notices, []);
+    assert_eq!(World::lit(&setup).record(|w| w.send_event(stale)).notices, []);
 }

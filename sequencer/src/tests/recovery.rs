@@ -1,10 +1,10 @@
-//! The link watch and the ladder of remedies.
+//! The link watch and the escalating remedies.
 
 use super::disturbance::Disturbance::*;
 use super::setup::{P500, Setup, T320, T550, ms};
 use super::world::{Mishap, World};
 use crate::Notice::{GaveUp, Glitch, LockLost, PowerCycling, Retraining};
-use crate::{Cause, Event, Input, LinkState, Output, Reason, State};
+use crate::{Cause, Event, Input, LinkState, Output, Reason, State, Wire};
 
 #[test]
 fn a_pulse_under_the_glitch_time_is_only_counted() {
@@ -25,8 +25,8 @@ fn a_long_pulse_whose_edges_arrive_together_is_still_a_loss() {
     let rose = world.now;
     world.now = rose + ms(20);
     let record = world.record(|world| {
-        world.tell(Event::Input { input: Input::Lockn, active: false, at: rose });
-        world.tell(Event::Input { input: Input::Lockn, active: true, at: rose + ms(10) });
+        world.send_event(Event::Input { input: Input::Lockn, active: false, at: rose });
+        world.send_event(Event::Input { input: Input::Lockn, active: true, at: rose + ms(10) });
     });
     assert_eq!(record.edges(), "0 -Backlight, 630 +Backlight");
 }
@@ -36,7 +36,7 @@ fn noise_on_the_pins_of_a_dark_panel_is_ignored() {
     let setup = Setup::new(P500);
     let record = World::new(&setup, false).record(|world| {
         for active in [true, false] {
-            world.tell(Event::Input { input: Input::Lockn, active, at: world.now });
+            world.send_event(Event::Input { input: Input::Lockn, active, at: world.now });
             world.run_for(ms(1));
         }
     });
@@ -209,7 +209,7 @@ fn a_crash_loop_parks_the_panel_in_order() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
     let record = world.record(|world| {
-        world.tell(Event::CrashLoop);
+        world.send_event(Event::CrashLoop);
         world.react();
         assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(Cause::CrashLoop)));
     });
@@ -258,10 +258,14 @@ fn a_modeset_by_the_ui_does_not_hide_an_earlier_cause() {
 }
 
 #[test]
-fn states_have_the_names_that_clients_know() {
+fn states_and_wires_have_the_names_that_clients_know() {
     use State::*;
     let states = [Off, Starting, On, Stopping, Recovering, Fault].map(State::name);
     assert_eq!(states.join(" "), "off starting on stopping recovering fault");
+    let outputs = Output::ALL.map(|output| Wire::Output(output).name());
+    assert_eq!(outputs.join(" "), "vdd pins backlight write_protect i2c_enable");
+    let others = [Wire::Input(Input::Htpdn), Wire::Input(Input::Lockn), Wire::Signal];
+    assert_eq!(others.map(Wire::name).join(" "), "htpdn lockn signal");
     let links = [LinkState::Locked, LinkState::Unlocked, LinkState::Absent, LinkState::Unwatched];
     assert_eq!(links.map(LinkState::name).join(" "), "locked unlocked absent unwatched");
 }

@@ -18,7 +18,7 @@ fn the_highest_hold_is_the_reason_and_the_wish_outlives_them() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
     let mut hold = |hold, on| {
-        world.record(|w| w.tell(Event::Hold(hold, on)));
+        world.record(|w| w.send_event(Event::Hold(hold, on)));
         world.sequencer.state()
     };
     assert_eq!(hold(Hold::Rest, true), (State::Off, Reason::Hold(Hold::Rest)));
@@ -163,7 +163,7 @@ fn the_bus_opens_after_its_wait_and_not_on_a_dark_panel() {
     let record = world.record(|world| world.disturb_all(&[Wish(true), OpenBus]));
     assert!(record.edges().contains("182 +WriteProtect") && !world.sequencer.is_at_rest());
     assert_eq!(world.record(|w| w.disturb(CloseBus)).edges(), "0 -WriteProtect");
-    assert_eq!(world.record(|w| w.tell(Event::OpenBus(None))).notices, [BusOpen]);
+    assert_eq!(world.record(|w| w.send_event(Event::OpenBus(None))).notices, [BusOpen]);
 }
 
 #[test]

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use paneld_judge::{BusPin, Change, Finding, Judge};
 
+use super::invariants;
 use super::setup::{Setup, ms};
-use crate::bus::Bus;
+use crate::i2c::I2cState;
 use crate::{
     Action, DisplayOp, Event, Found, Input, Instant, Notice, Output, Sequencer, Signal, State, Step,
 };
@@ -124,12 +125,12 @@ impl<'a> World<'a> {
         self.facts.outputs[output as usize]
     }
 
-    pub fn tell(&mut self, event: Event) {
+    pub fn send_event(&mut self, event: Event) {
         self.sequencer.handle(self.now, event);
     }
 
     /// `blamed` is false for a change that is not the sequencer's doing.
-    fn witness(&mut self, change: Change, blamed: bool) {
+    fn judge_change(&mut self, change: Change, blamed: bool) {
         if !blamed {
             return self.judge.see_foreign(&self.setup.profile, self.now.0, change);
         }
@@ -156,7 +157,7 @@ impl<'a> World<'a> {
             Output::WriteProtect => Change::BusPin(BusPin::WriteProtect, on),
             Output::I2cEnable => Change::BusPin(BusPin::Enable, on),
         };
-        self.witness(change, blamed);
+        self.judge_change(change, blamed);
     }
 
     pub fn set_signal(&mut self, signal: Signal, blamed: bool) {
@@ -166,7 +167,7 @@ impl<'a> World<'a> {
             Signal::Off => None,
             _ => Some(drm_modes::Mode { clock_khz: 1, ..self.setup.modes[0].mode() }),
         };
-        self.witness(Change::Signal(mode), blamed);
+        self.judge_change(Change::Signal(mode), blamed);
         (self.signal, self.times.signal, self.facts.needs_retraining) = (signal, self.now, false);
         self.facts.rate_is_illegal = false;
     }
@@ -193,10 +194,10 @@ impl<'a> World<'a> {
                 && std::mem::replace(&mut self.facts.inputs[input as usize], active) != active
             {
                 if input == Input::Lockn {
-                    self.witness(Change::Lock(active), false);
+                    self.judge_change(Change::Lock(active), false);
                     self.times.lock = self.now;
                 }
-                self.tell(Event::Input { input, active, at: self.now });
+                self.send_event(Event::Input { input, active, at: self.now });
             }
         }
     }
@@ -206,6 +207,7 @@ impl<'a> World<'a> {
         for _ in 0..100 {
             self.update_receiver();
             let step = self.sequencer.next(self.now);
+            invariants::check(&self.sequencer, step);
             let notices = self.sequencer.take_notices();
             self.notices.iter_mut().for_each(|kept| kept.extend(notices.clone()));
             match step {
@@ -263,7 +265,7 @@ impl<'a> World<'a> {
 
     fn conclude(&mut self, mishap: Option<Mishap>, answer: Event) {
         self.facts.lateness_excused |= mishap.is_some();
-        self.tell(answer);
+        self.send_event(answer);
         if mishap == Some(Mishap::Crashes) {
             self.restart(None);
         }
@@ -319,12 +321,12 @@ impl<'a> World<'a> {
         }
         if self.is_on(Output::WriteProtect) && switches_work {
             assert!(
-                matches!(self.sequencer.bus, Bus::Open { .. }),
+                matches!(self.sequencer.i2c, I2cState::Open { .. }),
                 "WP is high with the bus closed"
             );
         }
-        if let Bus::Open { .. } = self.sequencer.bus {
-            self.witness(Change::I2cTransfer, true);
+        if let I2cState::Open { .. } = self.sequencer.i2c {
+            self.judge_change(Change::I2cTransfer, true);
             // A store in progress outranks the maximum from signal off to VDD off.
             self.facts.lateness_excused |= self.signal == Signal::Off;
         }
@@ -386,7 +388,7 @@ impl<'a> World<'a> {
             State::Fault => assert!(is_dark, "a fault with the panel powered"),
             other => panic!("it settled in {other:?}"),
         }
-        assert!(self.sequencer.is_at_rest() || matches!(self.sequencer.bus, Bus::Open { .. }));
+        assert!(self.sequencer.is_at_rest() || matches!(self.sequencer.i2c, I2cState::Open { .. }));
         assert!(
             state == State::On || !self.facts.ui_has_display,
             "the UI has the display of a dark panel"
@@ -418,7 +420,7 @@ impl<'a> World<'a> {
                 .chain([&mut sequencer.disable_retry])
                 .map(|r| &mut r.at),
         );
-        if let Bus::Open { close_by: Some(close_by), .. } = &mut sequencer.bus {
+        if let I2cState::Open { close_by: Some(close_by), .. } = &mut sequencer.i2c {
             deadlines.push(close_by);
         }
         deadlines.into_iter().for_each(|time| time.0 = age(time.0).max(0));

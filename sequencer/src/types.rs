@@ -1,10 +1,12 @@
 //! What goes into the sequencer, and what comes out.
 
 use paneld_panels::Interval;
+use strum::IntoStaticStr;
 
 use crate::{Instant, LegalMode};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Output {
     Vdd,
     /// The option pins.
@@ -19,7 +21,8 @@ impl Output {
         [Self::Vdd, Self::Pins, Self::Backlight, Self::WriteProtect, Self::I2cEnable];
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Input {
     Htpdn,
     Lockn,
@@ -62,13 +65,13 @@ pub struct Found {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Event {
-    /// The user's wish. Wishing for power leaves a fault.
+    /// The user's request for power, on or off. A request for on clears a fault.
     Wish(bool),
     Hold(Hold, bool),
     SetMode(LegalMode),
     /// Keep the display from the UI, to show a picture of our own.
     Borrow(bool),
-    /// Asks for the I2C bus, with this pin high for as long as it is open.
+    /// Asks for I2C access, with this pin high for as long as it lasts.
     OpenBus(Option<Output>),
     CloseBus,
     /// Power down into a fault, because the daemon keeps dying.
@@ -118,7 +121,7 @@ pub enum Step {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Action {
-    /// Quick, and answered before anything else happens.
+    /// Quick. The caller must report the result before it asks for the next step.
     Switch(Output, bool),
     /// Slow, so the sequencer carries on meanwhile. One runs at a time.
     Display(DisplayOp),
@@ -128,7 +131,7 @@ pub enum Action {
 pub enum DisplayOp {
     /// Take the display from the UI.
     Claim,
-    /// Do all for this mode that changes nothing on the wire.
+    /// Check the mode with the driver and get a framebuffer. Nothing changes on the wire.
     Prepare(LegalMode),
     Enable(LegalMode),
     Disable,
@@ -160,7 +163,18 @@ pub enum Wire {
     Signal,
 }
 
-/// One datasheet interval as it turned out.
+impl Wire {
+    /// As the trace spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Output(output) => output.into(),
+            Self::Input(input) => input.into(),
+            Self::Signal => "signal",
+        }
+    }
+}
+
+/// One measured datasheet interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Measurement {
     /// Its key in the profile's `[power]` table.
@@ -197,11 +211,11 @@ pub enum Notice {
     Retraining(Cause),
     PowerCycling(Cause),
     GaveUp(Cause),
-    /// The UI kept the display. A change of mode or a borrowing is given up, a power-off is not.
+    /// The UI kept the display. A change of mode or a picture is cancelled; a power-off keeps trying.
     DisplayHeld,
     /// The driver refused a mode or sent it at an illegal rate, so the last good one is wanted again.
     ModeRefused,
     BusOpen,
-    /// The bus was not opened, or is no longer open.
+    /// I2C access was refused, or has been withdrawn.
     BusDenied,
 }
