@@ -16,7 +16,7 @@ Control it with panelctl or busctl. SIGHUP reloads the config, and SIGTERM switc
 The exit status is 78 for a wrong config or profile, and 1 for any other failure.";
 
 /// Drives a bare TV panel from a Linux SoC, strictly inside its datasheet.
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 #[command(name = "paneld", version, after_help = EXAMPLES)]
 pub struct Arguments {
     /// The board config [default: /etc/paneld/paneld.toml]

@@ -95,8 +95,13 @@ impl Store {
         }
     }
 
+    /// For a file that is not JSON.
+    pub fn path_of(&self, name: &str) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(name))
+    }
+
     fn path<T: Stored>(&self) -> Option<PathBuf> {
-        Some(self.folder.as_ref()?.join(T::FILE))
+        self.path_of(T::FILE)
     }
 
     fn replace(&self, path: &Path, content: &impl Serialize) -> io::Result<()> {

@@ -1,12 +1,16 @@
 //! `org.paneld.Panel1`.
 
+use std::sync::Arc;
+
 use drm_modes::{Rate, Target};
 use paneld_dbus::{Edge, Error, OBJECT_PATH};
+use tokio::sync::Mutex;
 use tokio::sync::broadcast::error::RecvError;
 use zbus::Connection;
 use zbus::object_server::SignalEmitter;
 
 use super::{Announcer, bounded};
+use crate::calls::{Places, exiting};
 use crate::context::Context;
 use crate::engine::{Command, Notification, Reply, Status};
 
@@ -14,6 +18,9 @@ use crate::engine::{Command, Notification, Reply, Status};
 pub struct Panel {
     context: Context,
     announcer: Announcer<Self>,
+    /// The solver runs off this thread, for one call at a time and in their order.
+    solver: Arc<Mutex<()>>,
+    solving: Places,
 }
 
 fn parse_rate(text: &str) -> Result<Rate, Error> {
@@ -22,7 +29,12 @@ fn parse_rate(text: &str) -> Result<Rate, Error> {
 
 impl Panel {
     pub fn new(context: &Context) -> Self {
-        Self { context: context.clone(), announcer: Announcer::default() }
+        Self {
+            context: context.clone(),
+            announcer: Announcer::default(),
+            solver: Arc::default(),
+            solving: Places::default(),
+        }
     }
 
     pub async fn announce(&self, bus: &Connection) {
@@ -56,8 +68,13 @@ impl Panel {
 
     async fn set_mode(&self, bus: &Connection, target: Target) -> Result<(), Error> {
         let board = self.context.board();
-        let mode = drm_modes::solve(&board.profile, target, &board.config.display.mode_options())
-            .map_err(|refusal| Error::OutOfRange(refusal.to_string()))?;
+        let solve =
+            move || drm_modes::solve(&board.profile, target, &board.config.display.mode_options());
+        let mode = {
+            let (_place, _turn) = (self.solving.take()?, self.solver.lock().await);
+            let solved = tokio::task::spawn_blocking(solve).await.map_err(|_| exiting())?;
+            solved.map_err(|refusal| Error::OutOfRange(refusal.to_string()))?
+        };
         self.call(bus, |reply| Command::SetMode(mode, reply)).await
     }
 }
@@ -169,7 +186,7 @@ impl Panel {
 
     #[zbus(property)]
     fn warnings(&self) -> Vec<String> {
-        self.read(|status| status.warnings.values().cloned().collect())
+        self.read(|status| status.warnings.values().flatten().cloned().collect())
     }
 
     #[zbus(property(emits_changed_signal = "const"))]

@@ -3,6 +3,7 @@
 mod frames;
 mod handover;
 pub mod kms;
+mod rate;
 mod screen;
 mod vt;
 mod worker;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use drm_modes::Mode;
 use paneld_patterns::Picture;
 
+pub use rate::{MeasuredRate, Vblank, Verdict};
 pub use screen::KmsScreen;
 pub use worker::{Job, Report, Worker};
 
@@ -61,6 +63,6 @@ pub trait Screen: Send {
     fn look(&mut self) -> Look;
     /// Also sets the alarm again.
     fn mode_on_wire(&mut self) -> Option<Mode>;
-    /// The number and the time in nanoseconds of the latest vblank.
-    fn vblank(&mut self) -> Option<(u64, i64)>;
+    /// The latest, if the driver counts them.
+    fn vblank(&mut self) -> Option<Vblank>;
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,7 +17,7 @@ use paneld_patterns::Picture;
 
 use super::frames::{self, Frames};
 use super::kms::{Card, Pipe, Tripwire, latest_vblank};
-use super::{Lease, Look, Screen, handover, vt};
+use super::{Lease, Look, Screen, Vblank, handover, vt};
 use crate::context::{Context, Scanout};
 use crate::hardware::Part;
 use crate::service::fd_store;
@@ -31,6 +32,11 @@ pub struct KmsScreen {
     context: Context,
     connector: Connector,
     pipe: Pipe,
+    /// Where the next modeset moves the connector, since the present CRTC cannot do that mode.
+    next_pipe: Option<Pipe>,
+    is_probed: bool,
+    /// No modeset is known since boot, so a bootloader's signal may run behind an idle CRTC.
+    may_hide_signal: bool,
     frames: Frames,
     tripwire: Tripwire,
     running: bool,
@@ -51,6 +57,7 @@ impl KmsScreen {
     pub fn open(
         connector: &Connector,
         inherited: Option<File>,
+        first_this_boot: bool,
         store_as: &str,
         context: &Context,
     ) -> io::Result<Part> {
@@ -64,7 +71,7 @@ impl KmsScreen {
             });
             context.engine.warn("console", warning);
         }
-        let pipe_on = |file| Pipe::find(Arc::new(Card::new(file)?), &connector.name);
+        let pipe_on = |file| Pipe::find(&Arc::new(Card::new(file)?), &connector.name);
         let pipe = match inherited.and_then(|file| pipe_on(file).ok()) {
             Some(pipe) => pipe,
             None => {
@@ -77,7 +84,13 @@ impl KmsScreen {
         let mode = pipe.mode_on_wire()?;
         let leased = pipe.card.list_lessees().is_ok_and(|lessees| !lessees.is_empty());
         let owned = pipe.card.is_master() && !leased;
+        // The display drivers of SoCs do not read back the state that they find.
+        let is_soc = Path::new("/sys/firmware/devicetree/base").exists();
+        let may_hide_signal = is_soc && first_this_boot && mode.is_none();
         let screen = Self {
+            next_pipe: None,
+            is_probed: false,
+            may_hide_signal,
             context: context.clone(),
             connector: connector.clone(),
             pipe,
@@ -91,7 +104,7 @@ impl KmsScreen {
                 .then(|| vt::Switch::new(context)),
         };
         screen.publish();
-        Ok(Part::Display { screen: Box::new(screen), mode, owned })
+        Ok(Part::Display { screen: Box::new(screen), mode, owned, may_hide_signal })
     }
 
     fn publish(&self) {
@@ -117,7 +130,7 @@ impl KmsScreen {
 
     fn read_mode(&mut self) -> io::Result<Option<Mode>> {
         if self.pipe.is_rerouted()? {
-            self.pipe = Pipe::find(self.pipe.card.clone(), &self.connector.name)?;
+            self.pipe = Pipe::find(&self.pipe.card, &self.connector.name)?;
             self.publish();
         }
         // Set first, so that no change can slip in between the reading and the alarm. A change that
@@ -210,12 +223,12 @@ impl Screen for KmsScreen {
         if self.has_lessees() {
             return Err(Error::Busy("another program has the lease".into()));
         }
-        let overlay = self.pipe.others.iter().find(|(_, is_overlay)| *is_overlay);
-        let plane = match (config.lease_plane, overlay) {
-            (LeasePlane::Overlay, Some((overlay, _))) => overlay.object,
-            (LeasePlane::Overlay, None) => {
-                return Err(Error::NotSupported("this CRTC has no overlay plane to lease".into()));
-            }
+        let plane = match config.lease_plane {
+            LeasePlane::Overlay => self.pipe.rgb_overlay().ok_or_else(|| {
+                let why = "this CRTC has no overlay plane that can show RGB\n  \
+                           remove display.lease_plane";
+                Error::NotSupported(why.into())
+            })?,
             _ => self.pipe.primary.object,
         };
         let (connector, crtc) = (self.pipe.connector.object, self.pipe.crtc.object);
@@ -229,10 +242,22 @@ impl Screen for KmsScreen {
 
     fn prepare(&mut self, mode: Mode) -> Result<(), String> {
         let board = self.context.board();
-        let frame = self.frames.uncleared(&self.pipe, &board);
-        frame
-            .and_then(|frame| self.pipe.set_mode(mode, board.profile.link.bits, frame, true))
-            .map_err(failed(&format!("use the mode {mode}")))
+        if !self.is_probed {
+            self.pipe.probe().map_err(failed("probe the connector"))?;
+            self.is_probed = true;
+        }
+        let frame = self.frames.uncleared(&self.pipe, &board).map_err(failed(
+            "get a frame of display memory (`panelctl doctor` checks for enough)",
+        ))?;
+        let test = |pipe: &Pipe| pipe.set_mode(&self.pipe, mode, &board.profile.link, frame, true);
+        self.next_pipe = None;
+        if let Err(refusal) = test(&self.pipe) {
+            // The CRTCs of one SoC often differ in the largest mode that they can do.
+            let others = Pipe::all(&self.pipe.card, &self.connector.name).unwrap_or_default();
+            let able = others.into_iter().find(|pipe| test(pipe).is_ok()).ok_or(refusal);
+            self.next_pipe = Some(able.map_err(failed(&format!("use the mode {mode}")))?);
+        }
+        Ok(())
     }
 
     fn clear(&mut self) -> Result<(), String> {
@@ -243,15 +268,25 @@ impl Screen for KmsScreen {
     fn enable(&mut self, mode: Mode) -> Result<(), String> {
         let board = self.context.board();
         let black = self.frames.black(&self.pipe, &board);
-        let result =
-            black.and_then(|black| self.pipe.set_mode(mode, board.profile.link.bits, black, false));
+        let (pipe, link) = (self.next_pipe.as_ref().unwrap_or(&self.pipe), &board.profile.link);
+        let result = black.and_then(|black| pipe.set_mode(&self.pipe, mode, link, black, false));
+        self.may_hide_signal = false;
+        if let Some(pipe) = self.next_pipe.take_if(|_| result.is_ok()) {
+            self.pipe = pipe;
+            self.publish();
+        }
         // Our own modeset trips the alarm too.
         self.tripwire.has_tripped(&self.pipe.card);
-        self.frames.drop_pictures(&self.pipe);
+        self.frames.drop_picture(&self.pipe);
         result.map_err(failed(&format!("set the mode {mode}")))
     }
 
     fn disable(&mut self) -> Result<(), String> {
+        if self.may_hide_signal {
+            // The driver stops only a CRTC that it has started. If it cannot, nothing else can.
+            let mode = self.context.board().mode;
+            let _ = self.prepare(mode).and_then(|()| self.enable(mode));
+        }
         let result = self.pipe.stop();
         self.tripwire.has_tripped(&self.pipe.card);
         result.map_err(failed("stop the signal"))
@@ -268,7 +303,7 @@ impl Screen for KmsScreen {
         }
         let black = self.frames.black(&self.pipe, &self.context.board());
         let result = black.and_then(|black| self.pipe.flip(black));
-        self.frames.drop_pictures(&self.pipe);
+        self.frames.drop_picture(&self.pipe);
         result.map_err(failed("show black"))
     }
 
@@ -295,13 +330,14 @@ impl Screen for KmsScreen {
 
     fn mode_on_wire(&mut self) -> Option<Mode> {
         let mode = self.read_mode().ok().flatten();
+        self.may_hide_signal &= mode.is_none();
         if std::mem::replace(&mut self.running, mode.is_some()) != self.running {
             self.changed_at = Instant::now();
         }
         mode
     }
 
-    fn vblank(&mut self) -> Option<(u64, i64)> {
+    fn vblank(&mut self) -> Option<Vblank> {
         latest_vblank(&self.pipe.card, self.pipe.crtc.object).ok()
     }
 }

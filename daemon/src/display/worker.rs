@@ -9,6 +9,7 @@ use drm_modes::Mode;
 use paneld_patterns::Picture;
 use paneld_sequencer::DisplayOp;
 
+use super::rate::{MeasuredRate, RateMeter};
 use super::{Lease, Screen};
 use crate::context::Context;
 use crate::engine::{Command, Reply};
@@ -18,8 +19,10 @@ use crate::threads::{self, Mailbox, Sender};
 /// Nothing tells when DRM master becomes free, so it is tried: often at first, then seldom.
 const TRY_MASTER: Duration = Duration::from_millis(10);
 const TRY_MASTER_AGAIN: Duration = Duration::from_millis(200);
-const MEASURE_AFTER: Duration = Duration::from_millis(100);
-const MEASURE_FOR: Duration = Duration::from_millis(300);
+/// The first vblanks after a modeset may be uneven.
+const MEASURE_AFTER: Duration = Duration::from_millis(40);
+/// Only timestamps with much jitter need more than 0.3 s.
+const MEASURE_AT_MOST: Duration = Duration::from_secs(3);
 
 pub enum Job {
     Run(DisplayOp),
@@ -35,7 +38,8 @@ pub enum Report {
     Done(DisplayOp, Result<(), String>),
     /// Another program changed what is on the wire.
     Seen(Option<Mode>),
-    Measured(Mode, f64),
+    /// `None` if the driver counts no vblanks.
+    Measured(Mode, Option<MeasuredRate>),
     /// The first frame is up, or a frame failed.
     Shown(u64, Result<(), String>),
 }
@@ -90,8 +94,8 @@ struct Thread {
     claim: Option<(Instant, Option<String>)>,
     refused_before: bool,
     animation: Option<(u64, Arc<dyn Picture>, Instant)>,
-    /// When the next vblank sample is due, and the first if it has been taken.
-    measuring: Option<(Instant, Option<(u64, i64)>)>,
+    /// When the measuring of the rate starts or started.
+    measuring: Option<(Instant, RateMeter)>,
 }
 
 impl Thread {
@@ -121,7 +125,7 @@ impl Thread {
 
     fn now_on_wire(&mut self, mode: Option<Mode>) {
         self.on_wire = mode;
-        self.measuring = mode.map(|_| (Instant::now() + MEASURE_AFTER, None));
+        self.measuring = mode.map(|_| (Instant::now() + MEASURE_AFTER, RateMeter::default()));
     }
 
     fn begin(&mut self, op: DisplayOp) {
@@ -199,19 +203,18 @@ impl Thread {
     }
 
     fn measure(&mut self) -> Option<Duration> {
-        let (due, first) = self.measuring?;
-        if let Some(wait) = due.checked_duration_since(Instant::now()) {
+        let (mode, (start, meter)) = self.on_wire.zip(self.measuring.as_mut())?;
+        if let Some(wait) = start.checked_duration_since(Instant::now()) {
             return Some(wait);
         }
+        let vblank = self.screen.vblank().inspect(|vblank| meter.add(*vblank));
+        let last = vblank.is_none() || start.elapsed() >= MEASURE_AT_MOST;
+        let rate = meter.result(mode, &self.context.board().profile.timing, last);
+        if rate.is_none() && !last {
+            return Some(mode.frame_period());
+        }
         self.measuring = None;
-        let (count, time) = self.screen.vblank()?;
-        let Some((first_count, first_time)) = first else {
-            self.measuring = Some((Instant::now() + MEASURE_FOR, Some((count, time))));
-            return Some(MEASURE_FOR);
-        };
-        let (frames, nanos) = (count.saturating_sub(first_count), time.saturating_sub(first_time));
-        let hertz = if nanos > 0 { frames as f64 * 1e9 / nanos as f64 } else { 0.0 };
-        self.report(Report::Measured(self.on_wire?, hertz));
+        self.report(Report::Measured(mode, rate));
         None
     }
 

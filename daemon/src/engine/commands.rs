@@ -10,11 +10,8 @@ use paneld_sequencer::{DisplayOp, Event, Hold, LegalMode, Notice, Signal};
 use super::run::Runner;
 use super::{Command, Notification, plan};
 use crate::clock;
-use crate::display::{Job, Report, Worker};
+use crate::display::{Job, MeasuredRate, Report, Verdict, Worker};
 use crate::hardware::{Part, PartId};
-
-/// Half the gap between 59.94 and 60 Hz.
-const RATE_TOLERANCE_PPM: f64 = 500.0;
 
 impl Runner {
     pub(super) fn obey(&mut self, command: Command) {
@@ -62,11 +59,13 @@ impl Runner {
         };
     }
 
-    pub(super) fn warn(&mut self, topic: &str, warning: Option<String>) {
-        let Some(warning) = warning else { return drop(self.warnings.remove(topic)) };
-        if self.warnings.insert(topic.to_owned(), warning.clone()).as_ref() != Some(&warning) {
+    pub(super) fn warn(&mut self, topic: &str, warnings: impl IntoIterator<Item = String>) {
+        let (warnings, before) = (Vec::from_iter(warnings), self.warnings.remove(topic));
+        let is_new = |warning: &&String| before.as_ref().is_none_or(|old| !old.contains(warning));
+        for warning in warnings.iter().filter(is_new).cloned() {
             self.errands.later(move || tracing::warn!("{warning}"));
         }
+        self.warnings.extend((!warnings.is_empty()).then(|| (topic.to_owned(), warnings)));
     }
 
     fn reload(&mut self, board: Arc<Board>) {
@@ -103,7 +102,7 @@ impl Runner {
                 }
             }
             Report::Seen(mode) => self.saw(mode),
-            Report::Measured(mode, hertz) => self.measured(mode, hertz),
+            Report::Measured(mode, rate) => self.measured(mode, rate),
             Report::Shown(id, result) => self.picture_shown(id, result),
         }
     }
@@ -124,19 +123,26 @@ impl Runner {
         }
     }
 
-    fn measured(&mut self, mode: Mode, hertz: f64) {
-        if !matches!(self.sequencer.signal(), Signal::Legal(now) if now.mode() == mode) {
+    fn measured(&mut self, mode: Mode, rate: Option<MeasuredRate>) {
+        let Signal::Legal(on_wire) = self.sequencer.signal() else { return };
+        if on_wire.mode() != mode {
             return;
         }
-        self.measured_hz = Some(hertz);
-        let asked = mode.refresh_hz();
-        let ppm = (hertz / asked - 1.0) * 1e6;
-        let warning = (ppm.abs() > RATE_TOLERANCE_PPM).then(|| {
+        self.measured_hz = rate.map(|rate| rate.hertz);
+        let (verdict, asked) = (rate.map_or(Verdict::Plausible, |r| r.verdict), mode.refresh_hz());
+        let warning = self.measured_hz.filter(|_| verdict != Verdict::Plausible).map(|hertz| {
+            let ppm = (hertz / asked - 1.0) * 1e6;
+            let harm = if verdict == Verdict::Illegal { ", which is outside the panel's limits" } else { "" };
             format!(
-                "the display runs at {hertz:.3} Hz, not the {asked:.3} Hz asked for ({ppm:+.0} ppm): \
+                "the display runs at {hertz:.3} Hz, not the {asked:.3} Hz asked for ({ppm:+.0} ppm){harm}: \
                  the driver or its PLL changed the mode; try display.fixed_clock"
             )
         });
+        if verdict == Verdict::Illegal {
+            self.details.illegal_rate = warning.clone().unwrap_or_default();
+            self.details.display_error.clone_from(&self.details.illegal_rate);
+        }
+        self.tell(Event::RateMeasured { mode: on_wire, legal: verdict != Verdict::Illegal });
         self.warn("rate", warning);
     }
 
@@ -158,7 +164,10 @@ impl Runner {
 
     fn attach(&mut self, part: Part) {
         let event = match &part {
-            Part::Output { output, on, .. } => Event::OutputFound { output: *output, on: *on },
+            // The power cycle that follows switches off a line that is in doubt.
+            Part::Output { output, level, .. } => {
+                Event::OutputFound { output: *output, on: level.on || !level.is_sure }
+            }
             Part::Input { input, active, .. } => {
                 Event::Input { input: *input, active: *active, at: clock::now() }
             }

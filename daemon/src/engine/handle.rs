@@ -37,7 +37,7 @@ pub enum Command {
     EndShow(u64),
     OpenBus(Option<Output>, Reply),
     CloseBus,
-    Warn(String, Option<String>),
+    Warn(String, Vec<String>),
     Reload(Arc<Board>),
     Input {
         input: Input,
@@ -149,9 +149,9 @@ impl Engine {
         self.send(Command::Hold(hold, reason));
     }
 
-    /// Sets or clears one entry of the `Warnings` property, and logs it when it is new.
-    pub fn warn(&self, topic: &str, warning: Option<String>) {
-        self.send(Command::Warn(topic.to_owned(), warning));
+    /// Replaces this topic's entries in the `Warnings` property, and logs those that are new.
+    pub fn warn(&self, topic: &str, warnings: impl IntoIterator<Item = String>) {
+        self.send(Command::Warn(topic.to_owned(), Vec::from_iter(warnings)));
     }
 
     /// Takes the display and returns once the picture is up. It stays for `duration` from then, or

@@ -43,11 +43,18 @@ pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found
         owns_display: false,
         off_since,
     };
+    let is_powered = parts.iter().any(Part::is_vdd_on);
     for part in parts {
         match part {
-            Part::Output { output, on, .. } => found.outputs_on.extend(on.then_some(*output)),
+            Part::Output { output, level, .. } if level.is_sure => {
+                found.outputs_on.extend(level.on.then_some(*output))
+            }
+            Part::Output { output, .. } => found.outputs_unsure.push(*output),
             Part::Input { input, active, .. } => {
                 found.inputs_active.extend(active.then_some(*input))
+            }
+            Part::Display { owned, may_hide_signal: true, .. } if is_powered => {
+                (found.signal, found.owns_display) = (Signal::Unsure, *owned);
             }
             Part::Display { mode, owned, .. } => {
                 (found.signal, found.owns_display) = (signal(board, *mode), *owned);

@@ -28,6 +28,8 @@ use crate::threads;
 /// How the engine begins.
 pub struct Start {
     pub parts: Vec<Part>,
+    /// Those that could not be opened, and why.
+    pub missing: Vec<(PartId, String)>,
     /// What stands for the last power-off where the session has no record.
     pub off_since: Option<Instant>,
     pub crash_loop: bool,
@@ -62,7 +64,7 @@ pub(super) struct Runner {
     pub requests: Requests,
     pub details: Details,
     pub counters: Counters,
-    pub warnings: BTreeMap<String, String>,
+    pub warnings: BTreeMap<String, Vec<String>>,
     /// The mode that another program set, while it is on the wire.
     pub foreign_mode: Option<Mode>,
     pub measured_hz: Option<f64>,
@@ -74,7 +76,7 @@ pub(super) struct Runner {
 }
 
 pub fn spawn(context: &Context, inbox: Inbox, start: Start) -> io::Result<JoinHandle<()>> {
-    let Start { parts, off_since, crash_loop } = start;
+    let Start { parts, missing, off_since, crash_loop } = start;
     let (board, session) = (context.board(), &context.session);
     let legal = |mode| LegalMode::new(&board.profile, mode);
     let saved_wishes = session.load::<Wishes>().ok().flatten().unwrap_or_default();
@@ -83,7 +85,8 @@ pub fn spawn(context: &Context, inbox: Inbox, start: Start) -> io::Result<JoinHa
     let wish = saved_wishes.on.unwrap_or(board.config.power.on_at_start);
     let recorded = session.load::<OffSince>().ok().flatten().map(|off| Instant(off.0));
     let found = plan::found(&board, &parts, recorded.or(off_since));
-    let watched: Vec<_> = parts.iter().filter_map(Part::input).collect();
+    let ids = parts.iter().map(Part::id).chain(missing.iter().map(|(id, _)| *id));
+    let watched: Vec<_> = ids.filter_map(PartId::input).collect();
     let mut sequencer =
         Sequencer::new(plan::plan(&board, &watched), mode, wish, &found, clock::now());
     if crash_loop {
@@ -123,6 +126,7 @@ pub fn spawn(context: &Context, inbox: Inbox, start: Start) -> io::Result<JoinHa
     for part in parts {
         runner.install(part)?;
     }
+    missing.into_iter().for_each(|(id, why)| runner.detach(id, why));
     runner.power_changed();
     threads::spawn("sequencer", Priority::Realtime, move || runner.run())
 }

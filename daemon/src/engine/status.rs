@@ -30,7 +30,7 @@ pub struct Status {
     pub blocked: bool,
     pub counters: Counters,
     /// By topic.
-    pub warnings: BTreeMap<String, String>,
+    pub warnings: BTreeMap<String, Vec<String>>,
 }
 
 /// Since this process started.

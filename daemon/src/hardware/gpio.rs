@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::FileExt;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use gpiocdev_uapi::v2::{
@@ -13,6 +15,7 @@ use paneld_board::devices::{CONSUMER, Located};
 use paneld_sequencer::Instant;
 
 use super::Switch;
+use super::open::Ticket;
 use crate::{clock, threads};
 
 const EVENTS_PER_READ: usize = 16;
@@ -60,29 +63,110 @@ pub fn reserve(role: Role, line: &Line, place: &Located) -> io::Result<File> {
     request(place, polarity(role, line))
 }
 
-pub struct OutputLine(File);
+/// The quickest way off. It cannot tell of success, since the kernel drops an expander's error.
+pub fn try_off(request: &File) {
+    let _ = v2::set_line_values(request, &LineValues { bits: 0, mask: 1 });
+}
+
+/// Whether the kernel takes the line to be driven.
+fn is_output(place: &Located) -> io::Result<bool> {
+    let info = v2::get_line_info(&File::open(&place.chip)?, place.offset).map_err(io_error)?;
+    Ok(info.flags.contains(LineFlags::OUTPUT))
+}
+
+/// What a reading says of a line's level.
+///
+/// A pad that reads high is high. One that reads low may not be: an output of TI's K3 reads low
+/// unless its input buffer is on, and so does an STM32 pad in analog mode.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Level {
+    pub on: bool,
+    pub is_sure: bool,
+}
+
+impl Level {
+    pub fn sure(on: bool) -> Self {
+        Self { on, is_sure: true }
+    }
+}
+
+/// The one byte that a process leaves to the next about an output.
+const READS_BACK: u8 = b'r';
+const ON: u8 = b'1';
+const OFF: u8 = b'0';
+
+pub struct OutputLine {
+    request: File,
+    flags: LineFlags,
+    active_low: bool,
+    /// On a tmpfs. It holds the level until the pad has been seen to read high.
+    record: Option<File>,
+}
 
 impl OutputLine {
-    /// Drives a reserved or inherited line at the level that it has, and tells that level.
-    pub fn hold(request: File, role: Role, line: &Line) -> io::Result<(Self, bool)> {
-        let on = read(&request)?;
+    /// Nothing is driven yet. `record` is the file in which the level is kept across restarts.
+    pub fn new(request: File, role: Role, line: &Line, record: Option<PathBuf>) -> Self {
+        let open =
+            |path| File::options().read(true).write(true).create(true).truncate(false).open(path);
         let flags = LineFlags::OUTPUT | polarity(role, line) | bias(line);
-        let mut config = LineConfig { flags, ..LineConfig::default() };
-        config.add_values(&LineValues { bits: on.into(), mask: 1 });
-        v2::set_line_config(&request, config).map_err(io_error)?;
-        Ok((Self(request), on))
+        let record = record.and_then(|path| open(path).ok());
+        Self { request, flags, active_low: line.is_active_low(role), record }
+    }
+
+    /// For a line that an earlier process drove. Version 0.1 left no record, only a `hint`.
+    pub fn inherited_level(&self, hint: Option<bool>) -> io::Result<Level> {
+        let (reading, mut byte) = (read(&self.request)?, [0]);
+        let _ = self.record.as_ref().map(|file| file.read_at(&mut byte, 0));
+        Ok(match (byte, hint) {
+            _ if reading != self.active_low => Level::sure(reading),
+            ([ON | OFF], _) => Level::sure(byte == [ON]),
+            ([0], Some(on)) => Level { on, is_sure: on == reading },
+            _ => Level::sure(reading),
+        })
+    }
+
+    /// For a line as the bootloader or the pulls left it.
+    pub fn level(&self, place: &Located) -> io::Result<Level> {
+        let (reading, driven) = (read(&self.request)?, is_output(place)?);
+        Ok(match (reading != self.active_low, driven) {
+            (true, _) => Level::sure(reading),
+            (false, true) => Level { on: reading, is_sure: false },
+            (false, false) => Level { on: false, is_sure: !self.active_low },
+        })
+    }
+
+    fn note(&self, byte: u8) {
+        let _ = self.record.as_ref().map(|file| file.write_at(&[byte], 0));
     }
 }
 
 impl AsFd for OutputLine {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+        self.request.as_fd()
     }
 }
 
 impl Switch for OutputLine {
     fn set(&mut self, on: bool) -> io::Result<()> {
-        v2::set_line_values(&self.0, &LineValues { bits: on.into(), mask: 1 }).map_err(io_error)
+        if !on {
+            // The record says "on" only while that is sure, since off is safe to repeat.
+            self.note(OFF);
+            try_off(&self.request);
+        }
+        let mut config = LineConfig { flags: self.flags, ..LineConfig::default() };
+        config.add_values(&LineValues { bits: on.into(), mask: 1 });
+        v2::set_line_config(&self.request, config).map_err(io_error)?;
+        let drives_high = on != self.active_low;
+        if drives_high
+            && self.record.is_some()
+            && read(&self.request).is_ok_and(|is_on| is_on == on)
+        {
+            self.note(READS_BACK);
+            self.record = None;
+        } else if on {
+            self.note(ON);
+        }
+        Ok(())
     }
 }
 
@@ -110,11 +194,13 @@ impl InputLine {
 pub struct EdgeLine {
     request: File,
     last_sequence: u32,
+    /// After the request, so that the line is free by the time that it is asked for again.
+    _ticket: Ticket,
 }
 
 impl EdgeLine {
-    pub fn new(request: File) -> Self {
-        Self { request, last_sequence: 0 }
+    pub fn new(request: File, ticket: Ticket) -> Self {
+        Self { request, last_sequence: 0, _ticket: ticket }
     }
 
     pub fn read_edges(&mut self) -> io::Result<Vec<(bool, Instant)>> {

@@ -13,8 +13,9 @@ use drm_modes::Mode;
 use paneld_sequencer::{Input, Instant, Output};
 
 pub use dimmer::Dimmer;
+pub use gpio::Level;
 pub use hotplug::Hotplug;
-pub use open::{Opener, Survey};
+pub use open::{Missing, Opener, cut_backlight, survey};
 
 use crate::display::Screen;
 
@@ -50,9 +51,9 @@ impl Watch {
 
 /// A device that has been opened, and the state that it was found in.
 pub enum Part {
-    Output { output: Output, switch: Box<dyn Switch>, on: bool },
+    Output { output: Output, switch: Box<dyn Switch>, level: Level },
     Input { input: Input, watch: Watch, active: bool },
-    Display { screen: Box<dyn Screen>, mode: Option<Mode>, owned: bool },
+    Display { screen: Box<dyn Screen>, mode: Option<Mode>, owned: bool, may_hide_signal: bool },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,6 +64,10 @@ pub enum PartId {
 }
 
 impl Part {
+    pub fn is_vdd_on(&self) -> bool {
+        matches!(self, Self::Output { output: Output::Vdd, level: Level { on: true, .. }, .. })
+    }
+
     pub fn id(&self) -> PartId {
         match self {
             Self::Output { output, .. } => PartId::Output(*output),
@@ -70,8 +75,10 @@ impl Part {
             Self::Display { .. } => PartId::Display,
         }
     }
+}
 
-    pub fn input(&self) -> Option<Input> {
-        if let Self::Input { input, .. } = self { Some(*input) } else { None }
+impl PartId {
+    pub fn input(self) -> Option<Input> {
+        if let Self::Input(input) = self { Some(input) } else { None }
     }
 }

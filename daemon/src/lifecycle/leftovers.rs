@@ -62,7 +62,8 @@ async fn power_off(
     inherited: Inherited,
     why: &str,
 ) -> Result<(), Failure> {
-    let mut opened = start::open_hardware(board, Folders { state: None, ..folders }, inherited)?;
+    let mut opened =
+        start::open_hardware(board, Folders { state: None, ..folders }, inherited, None)?;
     opened.hotplug = None;
     let context = opened.context.clone();
     context.engine.hold(Hold::Exit, Some(why.into()));

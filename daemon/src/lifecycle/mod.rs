@@ -20,6 +20,7 @@ use crate::engine::Command;
 use crate::failure::Failure;
 use crate::features::Features;
 use crate::priority::Priority;
+use crate::service::helper::{self, Errand};
 use crate::service::session::{Starts, Wishes};
 use crate::service::stop::{self, Ending};
 use crate::service::{notify, privileges};
@@ -29,7 +30,8 @@ const WAIT_FOR_BUS: Duration = Duration::from_secs(5);
 /// Recovery may be set to take minutes, and the boot should not.
 const WAIT_FOR_PANEL: Duration = Duration::from_secs(20);
 const FINISH_STEP: Duration = Duration::from_secs(5);
-/// On top of the UI's deadline. Together they stay inside the unit's stop timeout.
+/// Both come on top of the UI's deadline. Together they stay inside the unit's stop timeout.
+const KILL_UI_AFTER: Duration = Duration::from_secs(2);
 const POWER_DOWN: Duration = Duration::from_secs(8);
 
 pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -47,6 +49,7 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
         None => None,
     };
     let engine = opened.start_engine()?;
+    reload::warn_of_risks(&context);
     Priority::Bus.adopt();
     privileges::drop_all_in_this_thread();
 
@@ -57,7 +60,7 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
             _ = interrupts.recv() => {}
             () = async {
                 while hangups.recv().await.is_some() {
-                    reload::reload(arguments, &context);
+                    reload::reload(arguments, &context).await;
                 }
             } => {}
             () = tell_when_ready(&context, &on_bus) => {}
@@ -118,8 +121,19 @@ async fn leave_as_it_is(context: &Context) -> Result<(), Failure> {
 
 async fn power_down(context: &Context, why: &str) -> Result<(), Failure> {
     context.engine.hold(Hold::Exit, Some(why.into()));
-    let patience = context.board().config.display.deadline() + POWER_DOWN;
-    timeout(patience, context.engine.until_held_down()).await.map_err(|_| {
+    let board = context.board();
+    let down = || context.engine.until_held_down();
+    if timeout(board.config.display.deadline() + KILL_UI_AFTER, down()).await.is_err()
+        && board.config.display.unit.is_some()
+        && context.engine.read(|status| status.blocked)
+    {
+        // Our exit releases VDD, which must not fall under the UI's signal.
+        tracing::warn!("killing the UI, which does not let go of the display");
+        tokio::task::spawn_blocking(move || {
+            [Errand::StopUi, Errand::KillUi].map(|errand| helper::run(&board, errand))
+        });
+    }
+    timeout(POWER_DOWN, down()).await.map_err(|_| {
         let reason = context.engine.read(|status| status.reason.clone());
         Failure::Other(format!("the panel could not be switched off: {reason}"))
     })

@@ -30,6 +30,10 @@ impl Inherited {
         self.0.contains_key(key)
     }
 
+    pub fn get(&self, key: &str) -> Option<&File> {
+        self.0.get(key)
+    }
+
     pub fn take(&mut self, key: &str) -> Option<File> {
         self.0.remove(key)
     }

@@ -2,8 +2,9 @@
 
 use std::os::fd::OwnedFd;
 
-use futures_lite::StreamExt;
+use futures_lite::{Stream, StreamExt};
 use paneld_sequencer::Hold;
+use tokio::sync::watch;
 use zbus::Connection;
 use zbus::proxy::CacheProperties;
 
@@ -54,40 +55,64 @@ async fn take_inhibitor(bus: &Connection, context: &Context) -> Option<OwnedFd> 
     inhibitor.ok()
 }
 
-enum News {
-    Sleep(bool),
-    Shutdown(bool),
-    Restarted,
-    PanelIsDown,
+/// What logind has said.
+#[derive(Clone, Copy, Default)]
+struct Heard {
+    sleeping: bool,
+    shutting_down: bool,
+    /// How often logind has started. Its inhibitors and its signals go with it.
+    starts: u32,
+    subscriptions: u8,
+}
+
+/// Each stream is read without pause, since one that fills up stops the whole connection.
+async fn listen<S: Stream>(
+    subscribe: impl Future<Output = zbus::Result<S>>,
+    heard: &watch::Sender<Heard>,
+    note: impl Fn(&mut Heard, S::Item),
+) -> zbus::Result<()> {
+    let stream = std::pin::pin!(subscribe.await?);
+    heard.send_modify(|heard| heard.subscriptions += 1);
+    stream.for_each(|signal| heard.send_modify(|heard| note(heard, signal))).await;
+    Ok(())
 }
 
 /// Runs for as long as the connection lives.
 pub async fn follow(bus: &Connection, context: &Context) -> zbus::Result<()> {
-    let manager = manager(bus).await?;
-    let started = |started: Option<bool>| started.unwrap_or(false);
-    let sleeps = manager.receive_prepare_for_sleep().await?;
-    let sleeps = sleeps.map(|signal| News::Sleep(started(signal.args().ok().map(|a| a.start))));
-    let shutdowns = manager.receive_prepare_for_shutdown().await?;
-    let shutdowns =
-        shutdowns.map(|signal| News::Shutdown(started(signal.args().ok().map(|a| a.start))));
-    let restarts = manager.inner().receive_owner_changed().await?;
-    let restarts = restarts.filter_map(|owner| owner.map(|_| News::Restarted));
-    let mut news = std::pin::pin!(sleeps.or(shutdowns).or(restarts));
+    let (manager, heard) = (manager(bus).await?, watch::Sender::new(Heard::default()));
+    tokio::select! {
+        ended = listen(manager.receive_prepare_for_sleep(), &heard, |heard, signal| {
+            heard.sleeping = signal.args().is_ok_and(|args| args.start);
+        }) => ended,
+        ended = listen(manager.receive_prepare_for_shutdown(), &heard, |heard, signal| {
+            heard.shutting_down = signal.args().is_ok_and(|args| args.start);
+        }) => ended,
+        ended = listen(manager.inner().receive_owner_changed(), &heard, |heard, owner| {
+            heard.starts += u32::from(owner.is_some());
+        }) => ended,
+        ended = hold_panel(bus, &manager, context, &heard) => ended,
+    }
+}
 
-    let engine = &context.engine;
-    let (mut sleeping, mut shutting_down) = (false, false);
-    let mut inhibitor = None;
-    let mut latest = News::Restarted;
+async fn hold_panel(
+    bus: &Connection,
+    manager: &ManagerProxy<'_>,
+    context: &Context,
+    heard: &watch::Sender<Heard>,
+) -> zbus::Result<()> {
+    let (engine, mut changes) = (&context.engine, heard.subscribe());
+    let _ = changes.wait_for(|heard| heard.subscriptions == 3).await;
+    let (mut inhibitor, mut asked_in) = (None, None);
     loop {
-        match latest {
-            News::Sleep(start) => sleeping = start,
-            News::Shutdown(start) => shutting_down = start,
+        let Heard { sleeping, shutting_down, starts, .. } = *changes.borrow_and_update();
+        if asked_in.replace(starts) != Some(starts) {
             // The signal that ends a suspend may have been lost along with logind or the bus.
-            News::Restarted => {
-                sleeping = manager.preparing_for_sleep().await.unwrap_or(false);
-                inhibitor = None;
+            let is_sleeping = manager.preparing_for_sleep().await.unwrap_or(false);
+            if !changes.has_changed().unwrap_or(false) {
+                heard.send_modify(|heard| heard.sleeping = is_sleeping);
             }
-            News::PanelIsDown => inhibitor = None,
+            inhibitor = None;
+            continue;
         }
         engine.hold(Hold::Suspend, sleeping.then(|| "the system is suspending".into()));
         engine.hold(Hold::Shutdown, shutting_down.then(|| "the system is shutting down".into()));
@@ -95,12 +120,9 @@ pub async fn follow(bus: &Connection, context: &Context) -> zbus::Result<()> {
         if !leaving && inhibitor.is_none() {
             inhibitor = take_inhibitor(bus, context).await;
         }
-        latest = tokio::select! {
-            next = news.next() => match next {
-                Some(next) => next,
-                None => return Ok(()),
-            },
-            () = engine.until_held_down(), if leaving && inhibitor.is_some() => News::PanelIsDown,
-        };
+        tokio::select! {
+            _ = changes.changed() => {}
+            () = engine.until_held_down(), if leaving && inhibitor.is_some() => inhibitor = None,
+        }
     }
 }

@@ -23,7 +23,7 @@ use crate::care::Surroundings;
 use crate::clock;
 use crate::context::Context;
 use crate::engine::{Command, Engine};
-use crate::hardware::{Dimmer, Part, Switch, Watch};
+use crate::hardware::{Dimmer, Level, Part, Switch, Watch};
 use crate::priority::Priority;
 use crate::threads::{self, Mailbox, Sender, lock};
 
@@ -71,7 +71,7 @@ impl Simulator {
             if output == Output::Backlight {
                 switch = context.brightness.behind(switch, false);
             }
-            Part::Output { output, switch, on: false }
+            Part::Output { output, switch, level: Level::sure(false) }
         });
         let inputs = [Input::Htpdn, Input::Lockn]
             .into_iter()
@@ -79,7 +79,7 @@ impl Simulator {
             .map(|input| Part::Input { input, watch: Watch::Pushed, active: false });
         let display = lock(&self.0.alarm_bell).take().map(|bell| {
             let screen = Box::new(screen::SimulatedScreen::new(self.clone(), bell));
-            Part::Display { screen, mode: None, owned: true }
+            Part::Display { screen, mode: None, owned: true, may_hide_signal: false }
         });
         outputs.chain(inputs).chain(display).collect()
     }

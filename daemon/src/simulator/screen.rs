@@ -10,7 +10,7 @@ use paneld_patterns::Picture;
 
 use super::{Simulator, Target};
 use crate::clock;
-use crate::display::{Lease, Look, Screen};
+use crate::display::{Lease, Look, Screen, Vblank};
 use crate::threads::Mailbox;
 
 pub struct SimulatedScreen {
@@ -100,11 +100,11 @@ impl Screen for SimulatedScreen {
         self.simulator.with(|panel| panel.signal()).map(|(mode, _)| mode)
     }
 
-    fn vblank(&mut self) -> Option<(u64, i64)> {
+    fn vblank(&mut self) -> Option<Vblank> {
         let (signal, ppm) = self.simulator.with(|panel| (panel.signal(), panel.clock_error_ppm));
         let (mode, since) = signal?;
         let hertz = mode.refresh_hz() * (1.0 + f64::from(ppm) / 1e6);
         let frames = (clock::now().since(since).as_secs_f64() * hertz).floor();
-        Some((frames as u64, since.0 + (frames / hertz * 1e9) as i64))
+        Some(Vblank { count: frames as u64, nanos: since.0 + (frames / hertz * 1e9) as i64 })
     }
 }

@@ -67,3 +67,32 @@ async fn a_clock_that_is_not_what_was_asked_is_reported() {
     simulation.panel.set_refresh_rate("59.94").await.unwrap();
     simulation.warns_of("runs at 60.000 Hz, not the 59.940 Hz").await;
 }
+
+#[tokio::test]
+async fn a_rate_outside_the_profile_gives_way_to_the_last_good_mode_or_a_fault() {
+    let simulation = Simulation::lit(T320, "").await;
+    let measured = async || simulation.panel.measured_refresh_rate().await.unwrap();
+    simulation.panel.set_refresh_rate("50").await.unwrap();
+    eventually("a measurement", async || (measured().await - 50.0).abs() < 0.001).await;
+
+    // 50 Hz now comes out as 60, which is legal, and 60 Hz as 72.
+    simulation.faults.set_clock_error(200_000).await.unwrap();
+    let _ = simulation.panel.set_refresh_rate("60").await;
+    simulation.warns_of("runs at 60.000 Hz, not the 50.000 Hz").await;
+    simulation.reaches("on").await;
+
+    simulation.faults.set_clock_error(400_000).await.unwrap();
+    simulation.panel.power_off().await.unwrap();
+    let _ = simulation.panel.power_on().await;
+    simulation.reaches("fault").await;
+    assert!(simulation.reason().await.contains("70.000 Hz"));
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_config_that_is_looser_than_the_profile_is_named_until_it_is_mended() {
+    let simulation = Simulation::lit(T320, "care.static_limit = \"2h\"").await;
+    simulation.warns_of("care.static_limit").await;
+    simulation.reload("");
+    eventually("no warning", async || simulation.panel.warnings().await.unwrap().is_empty()).await;
+}

@@ -57,8 +57,12 @@ pub async fn follow(care: &Care, bus: &Connection) {
 async fn departure(bus: &Connection, client: &str) -> zbus::Result<()> {
     let broker = DBusProxy::new(bus).await?;
     let mut changes = broker.receive_name_owner_changed_with_args(&[(0, client)]).await?;
-    if broker.name_has_owner(BusName::try_from(client)?).await? {
-        changes.next().await;
+    // The stream is read meanwhile, since one that fills up stops the whole connection.
+    tokio::select! {
+        _ = changes.next() => {}
+        is_there = broker.name_has_owner(BusName::try_from(client)?) => if is_there? {
+            changes.next().await;
+        },
     }
     Ok(())
 }

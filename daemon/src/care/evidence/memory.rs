@@ -6,7 +6,7 @@
 use std::ffi::c_void;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::ptr::NonNull;
 
 use drm::control::Device;
@@ -19,7 +19,13 @@ use crate::display::kms::Card;
 /// The most that one `writev` takes. As many pixels fit the smallest pipe.
 const BATCH: usize = 1024;
 
+nix::ioctl_write_ptr!(dma_buf_sync, b'b', 0, u64);
+const SYNC_START_READ: u64 = 1;
+const SYNC_END_READ: u64 = 1 | 4;
+
 pub struct FrameMemory {
+    /// The buffer's exporter, where the mapping is made through it.
+    dma_buf: Option<OwnedFd>,
     start: NonNull<c_void>,
     length: usize,
     offset: usize,
@@ -57,11 +63,24 @@ impl FrameMemory {
         let own = drm_ffi::mode::dumbbuffer::map(card.as_fd(), handle.get(), 0, 0)
             .and_then(|dumb| map(card.as_fd(), dumb.offset, length));
         // A buffer that came from a GPU or a decoder can only be mapped through its exporter.
-        let start = own.or_else(|_| {
-            map(card.buffer_to_prime_fd(handle.into(), libc::O_CLOEXEC as u32)?.as_fd(), 0, length)
+        let mapped = own.map(|start| (start, None)).or_else(|_| {
+            let dma_buf = card.buffer_to_prime_fd(handle.into(), libc::O_CLOEXEC as u32)?;
+            io::Result::Ok((map(dma_buf.as_fd(), 0, length)?, Some(dma_buf)))
         });
-        let start = start.map_err(|error| format!("the frame cannot be mapped ({error})"))?;
-        Ok(Self { start, length, offset, pitch, format })
+        let (start, dma_buf) =
+            mapped.map_err(|error| format!("the frame cannot be mapped ({error})"))?;
+        let memory = Self { dma_buf, start, length, offset, pitch, format };
+        memory
+            .sync(SYNC_START_READ)
+            .map_err(|error| format!("the frame is not ready ({error})"))?;
+        Ok(memory)
+    }
+
+    /// A dma-buf may be mapped through the CPU's cache, which would show an old picture.
+    fn sync(&self, flags: u64) -> nix::Result<()> {
+        let Some(dma_buf) = &self.dma_buf else { return Ok(()) };
+        // SAFETY: the ioctl only reads its argument, a structure of one 64-bit field.
+        unsafe { dma_buf_sync(dma_buf.as_raw_fd(), &raw const flags) }.map(drop)
     }
 
     /// The pixels at these columns and rows.
@@ -100,6 +119,7 @@ fn map(fd: BorrowedFd<'_>, offset: u64, length: usize) -> io::Result<NonNull<c_v
 
 impl Drop for FrameMemory {
     fn drop(&mut self) {
+        let _ = self.sync(SYNC_END_READ);
         // SAFETY: this is the whole of a mapping of ours, and nothing refers to it.
         let _ = unsafe { munmap(self.start, self.length) };
     }

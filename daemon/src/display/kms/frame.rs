@@ -29,41 +29,76 @@ impl Drop for Mapping {
     }
 }
 
-pub struct Frame {
+pub struct Framebuffer {
     card: Arc<Card>,
     pub id: framebuffer::Handle,
     size: (u32, u32),
-    stride: usize,
+    pitch: u32,
     format: PixelFormat,
     mapping: Option<Mapping>,
 }
 
-impl Frame {
-    pub fn new(card: &Arc<Card>, size: (u32, u32), format: PixelFormat) -> io::Result<Self> {
-        let fd = card.as_fd();
-        let dumb = drm_ffi::mode::dumbbuffer::create(fd, size.0, size.1, 32, 0)?;
-        let map_and_add = || -> io::Result<_> {
-            let offset = drm_ffi::mode::dumbbuffer::map(fd, dumb.handle, 0, 0)?.offset;
-            let length = usize::try_from(dumb.size).ok().and_then(NonZeroUsize::new);
-            let length = length.ok_or_else(|| io::Error::other("the buffer has no usable size"))?;
-            let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
-            // SAFETY: a new mapping at an address that the kernel picks aliases nothing.
-            let start =
-                unsafe { mmap(None, length, access, MapFlags::MAP_SHARED, fd, offset as _) }?;
-            let mapping = Mapping { start, length: length.get() };
-            let (handles, pitches) = ([dumb.handle, 0, 0, 0], [dumb.pitch, 0, 0, 0]);
-            let code = fourcc(format) as u32;
-            let added = drm_ffi::mode::add_fb2(
-                fd, size.0, size.1, code, &handles, &pitches, &[0; 4], &[0; 4], 0,
-            )?;
-            Ok((mapping, NonZeroU32::new(added.fb_id).ok_or(io::ErrorKind::InvalidData)?))
-        };
-        let result = map_and_add();
-        // The card outlives a crash in the fd store, and a handle left on it could never be found.
-        let _ = drm_ffi::mode::dumbbuffer::destroy(fd, dumb.handle);
-        let (mapping, id) = result?;
-        let stride = dumb.pitch as usize;
-        Ok(Self { card: card.clone(), id: id.into(), size, stride, format, mapping: Some(mapping) })
+/// A handle to a buffer. The card outlives a crash in the fd store, and a handle that was left on
+/// it could never be found, so none is kept for longer than a call.
+struct Buffer<'a> {
+    card: &'a Arc<Card>,
+    handle: u32,
+    size: (u32, u32),
+    pitch: u32,
+}
+
+impl<'a> Buffer<'a> {
+    /// It needs DRM master.
+    fn behind(card: &'a Arc<Card>, id: framebuffer::Handle) -> io::Result<Self> {
+        let info = drm_ffi::mode::get_framebuffer2(card.as_fd(), id.into())?;
+        let size = (info.width, info.height);
+        Ok(Self { card, handle: info.handles[0], size, pitch: info.pitches[0] })
+    }
+
+    fn add_framebuffer(&self, format: PixelFormat) -> io::Result<Framebuffer> {
+        let Self { card, handle, size, pitch } = *self;
+        let (fd, code) = (card.as_fd(), fourcc(format) as u32);
+        let (handles, pitches) = ([handle, 0, 0, 0], [pitch, 0, 0, 0]);
+        let added = drm_ffi::mode::add_fb2(
+            fd, size.0, size.1, code, &handles, &pitches, &[0; 4], &[0; 4], 0,
+        )?;
+        let id = NonZeroU32::new(added.fb_id).ok_or(io::ErrorKind::InvalidData)?.into();
+        Ok(Framebuffer { card: card.clone(), id, size, pitch, format, mapping: None })
+    }
+
+    fn map(&self) -> io::Result<Mapping> {
+        let fd = self.card.as_fd();
+        let offset = drm_ffi::mode::dumbbuffer::map(fd, self.handle, 0, 0)?.offset;
+        let length = NonZeroUsize::new(self.pitch as usize * self.size.1 as usize);
+        let length = length.ok_or(io::ErrorKind::InvalidData)?;
+        let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
+        // SAFETY: a new mapping at an address that the kernel picks aliases no Rust value.
+        let start = unsafe { mmap(None, length, access, MapFlags::MAP_SHARED, fd, offset as _) }?;
+        Ok(Mapping { start, length: length.get() })
+    }
+}
+
+impl Drop for Buffer<'_> {
+    fn drop(&mut self) {
+        let _ = drm_ffi::gem::close(self.card.as_fd(), self.handle);
+    }
+}
+
+impl Framebuffer {
+    /// In new memory, as XRGB8888.
+    pub fn new(card: &Arc<Card>, size: (u32, u32)) -> io::Result<Self> {
+        let dumb = drm_ffi::mode::dumbbuffer::create(card.as_fd(), size.0, size.1, 32, 0)?;
+        let buffer = Buffer { card, handle: dumb.handle, size, pitch: dumb.pitch };
+        buffer.add_framebuffer(PixelFormat::Xrgb8888)
+    }
+
+    /// On the memory of another framebuffer of ours.
+    pub fn alias(
+        card: &Arc<Card>,
+        other: framebuffer::Handle,
+        format: PixelFormat,
+    ) -> io::Result<Self> {
+        Buffer::behind(card, other)?.add_framebuffer(format)
     }
 
     pub fn size(&self) -> (u32, u32) {
@@ -71,24 +106,21 @@ impl Frame {
     }
 
     pub fn canvas(&mut self) -> io::Result<Canvas<'_>> {
-        let mapping =
-            self.mapping.as_mut().ok_or_else(|| io::Error::other("the frame is sealed"))?;
-        // SAFETY: the mapping is that long, and stays mapped and unshared while `self` is borrowed.
+        let map = || Buffer::behind(&self.card, self.id)?.map();
+        let mapping = self.mapping.take().map_or_else(map, Ok)?;
+        let mapping = self.mapping.insert(mapping);
+        // SAFETY: the mapping is that long and stays while `self` is borrowed. An alias has a
+        // mapping of its own, and a canvas is never read.
         let bytes = unsafe {
             std::slice::from_raw_parts_mut(mapping.start.as_ptr().cast(), mapping.length)
         };
-        Canvas::new(bytes, self.size.0, self.size.1, self.stride, self.format)
+        Canvas::new(bytes, self.size.0, self.size.1, self.pitch as usize, self.format)
             .map_err(io::Error::other)
     }
 
-    /// Makes the frame black for good, and gives up the mapping. A second call does nothing.
-    pub fn seal_black(&mut self) -> io::Result<()> {
-        if self.mapping.is_some() {
-            // Not every driver hands out cleared memory.
-            self.canvas()?.fill(paneld_patterns::Rgb::BLACK);
-        }
+    /// Keeps the frame out of the daemon's resident memory until it is next drawn in.
+    pub fn unmap(&mut self) {
         self.mapping = None;
-        Ok(())
     }
 }
 
@@ -96,7 +128,7 @@ pub fn fourcc(format: PixelFormat) -> DrmFourcc {
     if format == PixelFormat::Xrgb2101010 { DrmFourcc::Xrgb2101010 } else { DrmFourcc::Xrgb8888 }
 }
 
-impl Drop for Frame {
+impl Drop for Framebuffer {
     fn drop(&mut self) {
         // Removing a frame that is on screen can stop the signal. It is collected later.
         if !self.card.frames_on_screen().contains(&self.id) {

@@ -6,6 +6,6 @@ mod pipe;
 mod vblank;
 
 pub use card::{Card, Properties};
-pub use frame::Frame;
+pub use frame::Framebuffer;
 pub use pipe::Pipe;
 pub use vblank::{Tripwire, latest_vblank};

@@ -10,10 +10,11 @@ use drm::control::{
 };
 use drm_ffi::drm_mode_modeinfo;
 use drm_modes::Mode;
+use paneld_panels::{Level, Link};
 use paneld_patterns::PixelFormat;
 
 use super::frame::fourcc;
-use super::{Card, Frame, Properties};
+use super::{Card, Framebuffer, Properties};
 
 pub struct Pipe {
     pub card: Arc<Card>,
@@ -21,9 +22,11 @@ pub struct Pipe {
     pub crtc: Properties<crtc::Handle>,
     pub primary: Properties<plane::Handle>,
     /// Overlays and cursors that can feed this CRTC, with whether each is an overlay.
-    pub others: Vec<(Properties<plane::Handle>, bool)>,
+    others: Vec<(Properties<plane::Handle>, bool)>,
 }
 
+/// A later value for a property replaces an earlier one.
+#[derive(Default)]
 struct Commit(AtomicModeReq);
 
 impl Commit {
@@ -49,7 +52,13 @@ fn id(handle: impl Into<u32>) -> u64 {
 
 impl Pipe {
     /// Keeps the CRTC that the connector has, or takes a free one.
-    pub fn find(card: Arc<Card>, name: &str) -> io::Result<Self> {
+    pub fn find(card: &Arc<Card>, name: &str) -> io::Result<Self> {
+        let none = || io::Error::other(format!("no CRTC with a primary plane is free for {name}"));
+        Self::all(card, name)?.into_iter().next().ok_or_else(none)
+    }
+
+    /// Every way to feed the connector that takes nothing from another output, its own first.
+    pub fn all(card: &Arc<Card>, name: &str) -> io::Result<Vec<Self>> {
         let resources = card.resource_handles()?;
         let mut connectors =
             resources.connectors().iter().filter_map(|c| card.get_connector(*c, false).ok());
@@ -59,35 +68,44 @@ impl Pipe {
                     .eq_ignore_ascii_case(name)
             })
             .ok_or_else(|| io::Error::other(format!("the card has no connector {name}")))?;
-        let connector = Properties::of(&card, info.handle())?;
-        let [bound] = connector.read(&card, ["CRTC_ID"])?;
+        let [bound] = Properties::of(card, info.handle())?.read(card, ["CRTC_ID"])?;
         let possible = info.encoders().iter().filter_map(|encoder| card.get_encoder(*encoder).ok());
-        let crtc = possible
+        let mut crtcs: Vec<_> = possible
             .flat_map(|encoder| resources.filter_crtcs(encoder.possible_crtcs()))
             .filter(|crtc| {
                 id(*crtc) == bound || card.get_crtc(*crtc).is_ok_and(|c| c.mode().is_none())
             })
-            .min_by_key(|crtc| id(*crtc) != bound)
-            .ok_or_else(|| io::Error::other(format!("no CRTC is free for {name}")))?;
+            .collect();
+        crtcs.sort_by_key(|crtc| (id(*crtc) != bound, id(*crtc)));
+        crtcs.dedup();
 
-        let (mut primaries, mut others) = (Vec::new(), Vec::new());
-        for handle in card.plane_handles()? {
-            let plane = card.get_plane(handle)?;
-            if resources.filter_crtcs(plane.possible_crtcs()).contains(&crtc) {
-                let properties = Properties::of(&card, handle)?;
-                let [kind] = properties.read(&card, ["type"])?;
-                if kind == PlaneType::Primary as u64 && plane.crtc().is_none_or(|c| c == crtc) {
-                    primaries.push((plane.crtc().is_none(), properties));
-                } else {
-                    others.push((properties, kind == PlaneType::Overlay as u64));
+        let mut pipes = Vec::new();
+        for crtc in crtcs {
+            let (mut primaries, mut others) = (Vec::new(), Vec::new());
+            for handle in card.plane_handles()? {
+                let plane = card.get_plane(handle)?;
+                if resources.filter_crtcs(plane.possible_crtcs()).contains(&crtc) {
+                    let properties = Properties::of(card, handle)?;
+                    let [kind] = properties.read(card, ["type"])?;
+                    if kind == PlaneType::Primary as u64 && plane.crtc().is_none_or(|c| c == crtc) {
+                        primaries.push((plane.crtc().is_none(), properties));
+                    } else {
+                        others.push((properties, kind == PlaneType::Overlay as u64));
+                    }
                 }
             }
+            if let Some((_, primary)) = primaries.into_iter().min_by_key(|(idle, _)| *idle) {
+                let (connector, crtc) =
+                    (Properties::of(card, info.handle())?, Properties::of(card, crtc)?);
+                pipes.push(Self { card: card.clone(), connector, crtc, primary, others });
+            }
         }
-        let (_, primary) = primaries
-            .into_iter()
-            .min_by_key(|(idle, _)| *idle)
-            .ok_or_else(|| io::Error::other(format!("no primary plane is free for {name}")))?;
-        Ok(Self { crtc: Properties::of(&card, crtc)?, card, connector, primary, others })
+        Ok(pipes)
+    }
+
+    /// A panel driver sets its bus format only when its connector is probed, which needs master.
+    pub fn probe(&self) -> io::Result<()> {
+        self.card.get_connector(self.connector.object, true).map(drop)
     }
 
     /// Another program has put the connector on another CRTC.
@@ -104,20 +122,41 @@ impl Pipe {
     }
 
     pub fn supports(&self, format: PixelFormat) -> bool {
-        let plane = self.card.get_plane(self.primary.object);
-        plane.is_ok_and(|plane| plane.formats().contains(&(fourcc(format) as u32)))
+        self.plane_supports(self.primary.object, format)
     }
 
-    pub fn set_mode(&self, mode: Mode, bits: u8, frame: &Frame, test_only: bool) -> io::Result<()> {
-        let mut commit = self.planes(frame)?;
+    fn plane_supports(&self, plane: plane::Handle, format: PixelFormat) -> bool {
+        self.card.get_plane(plane).is_ok_and(|p| p.formats().contains(&(fourcc(format) as u32)))
+    }
+
+    /// An overlay that can show a UI. Some take only video.
+    pub fn rgb_overlay(&self) -> Option<plane::Handle> {
+        let overlays = self.others.iter().filter(|(_, is_overlay)| *is_overlay);
+        overlays.map(|(plane, _)| plane.object).find(|plane| {
+            let is_free = |crtc| crtc == self.crtc.object;
+            self.plane_supports(*plane, PixelFormat::Xrgb8888)
+                && self.card.get_plane(*plane).is_ok_and(|p| p.crtc().is_none_or(is_free))
+        })
+    }
+
+    /// The connector leaves the pipe `from`, which may be this one.
+    pub fn set_mode(
+        &self,
+        from: &Self,
+        mode: Mode,
+        link: &Link,
+        frame: &Framebuffer,
+        test_only: bool,
+    ) -> io::Result<()> {
+        let mut commit = self.planes(from.stopped()?, frame)?;
         commit.set(&self.connector, "CRTC_ID", id(self.crtc.object))?;
         commit.set(&self.crtc, "ACTIVE", 1)?;
         if let Ok(depth) = self.connector.info("max bpc")
             && let ValueType::UnsignedRange(least, most) = *depth.value_type()
         {
-            commit.set(&self.connector, "max bpc", u64::from(bits).max(least).min(most))?;
+            commit.set(&self.connector, "max bpc", u64::from(link.bits).max(least).min(most))?;
         }
-        let Value::Blob(blob) = self.card.create_property_blob(&to_kernel(mode))? else {
+        let Value::Blob(blob) = self.card.create_property_blob(&to_kernel(mode, link))? else {
             return Err(io::ErrorKind::InvalidData.into());
         };
         let mut flags = AtomicCommitFlags::ALLOW_MODESET;
@@ -130,21 +169,25 @@ impl Pipe {
     }
 
     /// Shows this frame alone, without disturbing the signal.
-    pub fn flip(&self, frame: &Frame) -> io::Result<()> {
-        self.card.atomic_commit(AtomicCommitFlags::empty(), self.planes(frame)?.0)
+    pub fn flip(&self, frame: &Framebuffer) -> io::Result<()> {
+        self.card
+            .atomic_commit(AtomicCommitFlags::empty(), self.planes(Commit::default(), frame)?.0)
     }
 
     pub fn stop(&self) -> io::Result<()> {
-        let mut commit = self.without_other_planes()?;
+        self.card.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, self.stopped()?.0)
+    }
+
+    fn stopped(&self) -> io::Result<Commit> {
+        let mut commit = self.without_other_planes(Commit::default())?;
         commit.switch_off(&self.primary)?;
         commit.set(&self.connector, "CRTC_ID", 0)?;
         commit.set(&self.crtc, "ACTIVE", 0)?;
         commit.set(&self.crtc, "MODE_ID", 0)?;
-        self.card.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, commit.0)
+        Ok(commit)
     }
 
-    fn without_other_planes(&self) -> io::Result<Commit> {
-        let mut commit = Commit(AtomicModeReq::new());
+    fn without_other_planes(&self, mut commit: Commit) -> io::Result<Commit> {
         for (plane, _) in &self.others {
             if self.card.get_plane(plane.object)?.crtc() == Some(self.crtc.object) {
                 commit.switch_off(plane)?;
@@ -153,8 +196,8 @@ impl Pipe {
         Ok(commit)
     }
 
-    fn planes(&self, frame: &Frame) -> io::Result<Commit> {
-        let mut commit = self.without_other_planes()?;
+    fn planes(&self, commit: Commit, frame: &Framebuffer) -> io::Result<Commit> {
+        let mut commit = self.without_other_planes(commit)?;
         let (width, height) = (u64::from(frame.size().0), u64::from(frame.size().1));
         for (name, value) in [
             ("FB_ID", id(frame.id)),
@@ -178,7 +221,10 @@ impl Pipe {
     }
 }
 
-fn to_kernel(mode: Mode) -> drm_mode_modeinfo {
+fn to_kernel(mode: Mode, link: &Link) -> drm_mode_modeinfo {
+    let [h_high, v_high] = link.sync_levels().map(|level| level == Level::High);
+    let hsync = if h_high { ModeFlags::PHSYNC } else { ModeFlags::NHSYNC };
+    let vsync = if v_high { ModeFlags::PVSYNC } else { ModeFlags::NVSYNC };
     let mut info = drm_mode_modeinfo {
         clock: mode.clock_khz,
         hdisplay: mode.hdisplay,
@@ -190,7 +236,7 @@ fn to_kernel(mode: Mode) -> drm_mode_modeinfo {
         vsync_end: mode.vsync_end,
         vtotal: mode.vtotal,
         vrefresh: mode.refresh_hz().round() as u32,
-        flags: (ModeFlags::PHSYNC | ModeFlags::PVSYNC).bits(),
+        flags: (hsync | vsync).bits(),
         type_: drm_ffi::DRM_MODE_TYPE_USERDEF,
         ..Default::default()
     };

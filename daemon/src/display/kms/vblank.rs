@@ -8,17 +8,18 @@ use drm::control::crtc;
 use drm_ffi::{drm_crtc_get_sequence, drm_crtc_queue_sequence};
 
 use super::Card;
+use crate::display::Vblank;
 use crate::threads;
 
 nix::ioctl_readwrite!(get_sequence, b'd', 0x3b, drm_crtc_get_sequence);
 nix::ioctl_readwrite!(queue_sequence, b'd', 0x3c, drm_crtc_queue_sequence);
 
-/// The number and the time in nanoseconds of the latest vblank. It fails unless the CRTC runs.
-pub fn latest_vblank(card: &Card, crtc: crtc::Handle) -> io::Result<(u64, i64)> {
+/// It fails unless the CRTC runs.
+pub fn latest_vblank(card: &Card, crtc: crtc::Handle) -> io::Result<Vblank> {
     let mut request = drm_crtc_get_sequence { crtc_id: crtc.into(), ..Default::default() };
     // SAFETY: the argument has the type that the ioctl takes, and outlives the call.
     unsafe { get_sequence(card.as_fd().as_raw_fd(), &raw mut request) }?;
-    Ok((request.sequence, request.sequence_ns))
+    Ok(Vblank { count: request.sequence, nanos: request.sequence_ns })
 }
 
 /// Makes the card readable the moment the CRTC stops, at no cost in wake-ups.
@@ -44,7 +45,7 @@ impl Tripwire {
     pub fn set(&mut self, card: &Card, crtc: crtc::Handle) -> io::Result<()> {
         const FRAMES_AHEAD: u64 = 1 << 22;
         if self.awaited.is_none() {
-            let sequence = latest_vblank(card, crtc)?.0 + FRAMES_AHEAD;
+            let sequence = latest_vblank(card, crtc)?.count + FRAMES_AHEAD;
             let mut request = drm_crtc_queue_sequence {
                 crtc_id: crtc.into(),
                 flags: 0,

@@ -23,7 +23,11 @@ pub(super) fn perform(display: &Display, errand: Errand) -> Result<Answer, Strin
             // The UI is ordered after paneld, so waiting for it could never end.
             manage_ui(display, &["--no-block", "start"]).map(done)
         }
-        Errand::StopUi => manage_ui(display, &["--no-block", "stop"]).map(done),
+        // A stop that is ordered after paneld's own would wait for it.
+        Errand::StopUi => {
+            manage_ui(display, &["--no-block", "--job-mode=ignore-dependencies", "stop"]).map(done)
+        }
+        Errand::KillUi => manage_ui(display, &["kill", "--signal=KILL"]).map(done),
         Errand::EndUi => manage_ui(display, &["stop"]).map(done),
         Errand::NameHolder => {
             let holder =

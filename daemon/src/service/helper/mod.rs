@@ -30,6 +30,7 @@ pub enum Errand {
     StopUi,
     /// Returns only once the UI has ended.
     EndUi,
+    KillUi,
     NameHolder,
     StopConsole,
     Inhibit,
@@ -37,7 +38,8 @@ pub enum Errand {
 }
 
 impl Errand {
-    const WORDS: [(Self, &str); 7] = [
+    const WORDS: [(Self, &str); 8] = [
+        (Self::KillUi, "kill-ui"),
         (Self::StartUi, "start-ui"),
         (Self::StopUi, "stop-ui"),
         (Self::EndUi, "end-ui"),
