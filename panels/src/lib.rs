@@ -2,6 +2,15 @@
 //!
 //! It also holds the one reader for files that people write ([`Document`]), so that profiles and
 //! board configs accept the same encodings and report mistakes in the same way.
+//!
+//! ```
+//! let profile = paneld_panels::Catalog::shipped().load("T460HVN05.0")?;
+//! assert_eq!(profile.link.lanes, 2);
+//! for (key, reason) in profile.assumptions() {
+//!     println!("{key} is assumed: {reason}");
+//! }
+//! # Ok::<(), paneld_panels::Diagnostic>(())
+//! ```
 
 mod catalog;
 mod diagnostic;
