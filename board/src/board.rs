@@ -124,8 +124,8 @@ impl Board {
                  strap the pin, or name it in gpio.lvds_format"
             ));
         }
-        remarks.extend(self.config.care.remarks());
         remarks.extend(self.rise_remarks());
+        remarks.extend(self.config.care.remarks(&self.profile));
         remarks
     }
 

@@ -1,11 +1,15 @@
 //! When a still picture is refreshed: warn the UI, wait out the grace time, look once more, act.
+//! All of that happens before the limit.
 
 use std::time::Duration;
 
 use crate::Rules;
 
-/// The time that quick looks may add: one before the warning, and three before acting.
-const LAST_LOOKS: Duration = Duration::from_millis(1500);
+/// The time that quick looks may add: one before the warning, and three before acting, each up to
+/// 320 ms after the last. A limit of a few seconds cannot spare that much.
+fn last_looks(rules: &Rules) -> Duration {
+    Duration::from_millis(1500).min(rules.static_limit / 10)
+}
 
 /// Something to tell clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +46,8 @@ pub(crate) struct Refresh {
     /// The picture that it began on is still up. Any other may be a long shot in a film, so it
     /// gets the whole limit, and the remainder is added to its refresh.
     pub same_picture: bool,
+    /// When last checked, no refresh could have begun, as under an inhibit.
+    pub blocked: bool,
     /// This still spell has been counted as an overrun.
     pub overrun: bool,
     /// When the user was last active, on the boot clock.
@@ -49,20 +55,27 @@ pub(crate) struct Refresh {
 }
 
 impl Refresh {
-    /// Early enough for the last looks to fit within the limit and the grace time.
+    /// The still time at which the UI is warned. The grace time, the last looks and taking the
+    /// display all follow it, and all fit within the limit.
     pub fn warn_after(rules: &Rules) -> Duration {
-        rules.static_limit.saturating_sub(LAST_LOOKS.min(rules.grace / 4))
+        rules.static_limit - rules.takeover - last_looks(rules) - rules.grace
     }
 
-    /// The grace time of a warning given now. One that is repeated after a restart or a brief
-    /// blank gets only what is left. One that is late anyway, after an inhibit, gets it all.
+    /// The still time beyond which no inhibit defers the warning.
+    pub fn defer_until(rules: &Rules) -> Duration {
+        Self::warn_after(rules).saturating_add(rules.inhibit_limit)
+    }
+
+    /// The grace time of a warning given now. One that is late, after a restart or a short
+    /// inhibit, gets only what is left of the limit. Once the limit has long been passed, as under
+    /// a long inhibit, hurrying saves little and the UI gets the whole time.
     pub fn grace(rules: &Rules, still_for: Duration) -> Duration {
-        let allowed = rules.static_limit + rules.grace;
-        if still_for > allowed + LAST_LOOKS {
+        if still_for > rules.static_limit + rules.grace {
             return rules.grace;
         }
-        let reserve = (rules.static_limit - Self::warn_after(rules)) * 2 / 3;
-        allowed.saturating_sub(still_for + reserve).min(rules.grace)
+        // One of the four quick looks comes before the warning, so less is kept for the others.
+        let reserve = rules.takeover + last_looks(rules) * 2 / 3;
+        rules.static_limit.saturating_sub(still_for + reserve).min(rules.grace)
     }
 
     /// How long until a picture that stays still must be refreshed.
@@ -79,7 +92,7 @@ impl Refresh {
 
     /// Whether the spell has just become an overrun.
     pub fn overran(&mut self, rules: &Rules, still_for: Duration) -> bool {
-        let over = still_for > rules.static_limit + rules.grace + LAST_LOOKS;
+        let over = still_for > rules.static_limit;
         !std::mem::replace(&mut self.overrun, over) && over
     }
 }

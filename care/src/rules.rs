@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use paneld_panels::Profile;
 
 use crate::heat::HeatLimits;
-use crate::settings::DEFAULT_INHIBIT_LIMIT;
+use crate::settings::{DEFAULT_INHIBIT_LIMIT, longest_grace};
 use crate::{Measures, Settings};
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -18,7 +18,10 @@ pub struct Rules {
     pub settings: Settings,
     pub static_limit: Duration,
     pub refresh: Duration,
+    /// It comes out of `static_limit`, and is at most half of it.
     pub grace: Duration,
+    /// The time kept in hand for taking the display from the UI.
+    pub(crate) takeover: Duration,
     pub inhibit_limit: Duration,
     pub ageing: Duration,
     pub(crate) shift_pixels: u8,
@@ -35,8 +38,7 @@ impl Rules {
     /// Where the profile is silent too, the figures are those that TV panels commonly state.
     pub fn new(settings: &Settings, profile: &Profile, zone: TimeZone) -> Self {
         let care = profile.care.as_ref();
-        let static_limit =
-            settings.static_limit.or(care.map(|care| care.static_limit)).unwrap_or(5 * MINUTE);
+        let static_limit = settings.static_limit_for(profile);
         let shift_every = settings.shift_every.unwrap_or(MINUTE);
         let heat = settings.heat.as_ref().map(|heat| {
             let rated = profile.temperature.as_ref();
@@ -50,7 +52,9 @@ impl Rules {
             settings: settings.clone(),
             static_limit,
             refresh: settings.refresh.or(care.map(|care| care.refresh)).unwrap_or(MINUTE / 6),
-            grace: settings.grace.unwrap_or((static_limit / 10).min(MINUTE / 3)),
+            grace: (settings.grace.unwrap_or((static_limit / 10).min(MINUTE / 3)))
+                .min(longest_grace(static_limit)),
+            takeover: Duration::ZERO,
             inhibit_limit: settings.inhibit_limit.unwrap_or(DEFAULT_INHIBIT_LIMIT),
             ageing: settings.ageing.or(care.and_then(|care| care.ageing)).unwrap_or(HOUR),
             shift_pixels: settings.shift_pixels.unwrap_or(4),
@@ -63,5 +67,12 @@ impl Rules {
             heat,
             zone,
         }
+    }
+
+    /// Begins each refresh earlier by the time that the UI may take to give up the display. The
+    /// cap keeps a short limit usable, and at 5 minutes it admits the longest deadline, 20 seconds.
+    #[must_use]
+    pub fn with_takeover(self, time: Duration) -> Self {
+        Self { takeover: time.min(self.static_limit / 15), ..self }
     }
 }

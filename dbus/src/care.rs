@@ -177,7 +177,7 @@ pub trait Care {
     #[zbus(property)]
     fn refresh_count(&self) -> zbus::Result<u32>;
 
-    /// Still spells that outlasted the limit and the grace time.
+    /// Still pictures that outlasted the limit.
     #[zbus(property)]
     fn overrun_count(&self) -> zbus::Result<u32>;
 }

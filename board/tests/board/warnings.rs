@@ -42,3 +42,10 @@ fn a_rest_that_ends_when_it_starts_gets_a_remark() {
     assert_eq!(remarks("04:59"), [""; 0]);
     assert!(remarks("05:00").concat().contains("from 05:00 to 05:00 lasts 24 hours"));
 }
+
+#[test]
+fn a_grace_time_of_over_half_the_limit_gets_a_remark() {
+    let remarks = |grace| load(&format!("{MINIMAL}[care]\ngrace = '{grace}'")).unwrap().remarks();
+    assert_eq!(remarks("150s"), [""; 0]);
+    assert!(remarks("10min").concat().contains("care.grace is cut to 2m 30s"));
+}

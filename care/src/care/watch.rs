@@ -37,6 +37,9 @@ impl Care {
                 self.refresh.same_picture = true;
             }
             _ if !due_in.is_zero() => wait = wait.min(due_in),
+            _ if self.is_deferred() => {
+                wait = wait.min(Refresh::defer_until(&self.rules) - still_for)
+            }
             _ => {}
         }
         if self.stillness.timing_a_window() || (due && unsure) {
@@ -59,11 +62,14 @@ impl Care {
         self.stillness.compared && !self.knows_stillness()
     }
 
+    /// However many inhibits follow each other, they defer one refresh by `inhibit_limit` at most.
+    fn is_deferred(&self) -> bool {
+        (self.panel.occupied || !self.inhibits.held.is_empty())
+            && self.stillness.still_for() < Refresh::defer_until(&self.rules)
+    }
+
     fn may_refresh(&self) -> bool {
-        // However many inhibits follow each other, they defer one spell only so far.
-        let deferred = (self.panel.occupied || !self.inhibits.held.is_empty())
-            && self.stillness.still_for() < self.rules.static_limit + self.rules.inhibit_limit;
-        self.panel.ready && self.retry_at.is_none() && self.knows_stillness() && !deferred
+        self.panel.ready && self.retry_at.is_none() && self.knows_stillness() && !self.is_deferred()
     }
 
     pub(super) fn owed(&self) -> Duration {
@@ -80,13 +86,19 @@ impl Care {
         let still_for = self.stillness.still_for();
         self.refresh.same_picture &= !self.stillness.moving;
         self.refresh.overrun &= still_for >= self.rules.static_limit;
+        // When whatever held back a refresh ends, the next regular look may be 15 seconds away.
+        let blocked = !self.may_refresh();
+        let unblocked = std::mem::replace(&mut self.refresh.blocked, blocked) && !blocked;
+        if unblocked && still_for >= Refresh::warn_after(&self.rules) {
+            self.look_at = self.look_at.min(self.now.boot);
+        }
         match self.refresh.phase {
             Phase::Refreshing if self.refresh.owed.is_zero() => {
                 self.record.refreshes = self.record.refreshes.saturating_add(1);
                 self.end_refresh(Outcome::Done);
             }
             Phase::Warned(_)
-                if !self.may_refresh()
+                if blocked
                     || self.showing.is_some()
                     || !self.refresh.due_in(&self.rules, self.now.boot, still_for).is_zero() =>
             {

@@ -7,7 +7,7 @@ mod window;
 use std::time::Duration;
 
 use jiff::civil::Time;
-use paneld_panels::{Mistake, duration};
+use paneld_panels::{Mistake, Profile, duration};
 use serde::Deserialize;
 
 pub use heat::{HeatSettings, Measures, OnSensorFailure};
@@ -28,7 +28,7 @@ pub struct Settings {
     pub static_limit: Option<Duration>,
     #[serde(deserialize_with = "duration::optional")]
     pub refresh: Option<Duration>,
-    /// How long the UI has to move the picture itself.
+    /// How long before the limit the UI is warned, so that it can move the picture itself.
     #[serde(deserialize_with = "duration::optional")]
     pub grace: Option<Duration>,
     /// Signal and record still pictures, but never take the display for one.
@@ -75,7 +75,18 @@ pub enum EvidenceChoice {
     Hints,
 }
 
+/// A longer grace time would warn of a picture before there has been time to look for video in it.
+pub(crate) fn longest_grace(static_limit: Duration) -> Duration {
+    static_limit / 2
+}
+
 impl Settings {
+    /// Where the profile is silent too, it is the 5 minutes that TV panels commonly state.
+    pub(crate) fn static_limit_for(&self, profile: &Profile) -> Duration {
+        let rated = profile.care.as_ref().map(|care| care.static_limit);
+        self.static_limit.or(rated).unwrap_or(Duration::from_secs(300))
+    }
+
     pub fn validate(&self) -> Result<(), Mistake> {
         let times = [
             ("static_limit", self.static_limit),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use humantime::format_duration;
 use paneld_panels::Profile;
 
-use super::{DEFAULT_INHIBIT_LIMIT, HeatSettings, Measures, Settings};
+use super::{DEFAULT_INHIBIT_LIMIT, HeatSettings, Measures, Settings, longest_grace};
 
 /// A config key, and the rest of a sentence that begins with it.
 type Warning = (&'static str, String);
@@ -20,9 +20,9 @@ impl Settings {
     }
 
     /// Settings that may not do what their author meant.
-    pub fn remarks(&self) -> Vec<String> {
+    pub fn remarks(&self, profile: &Profile) -> Vec<String> {
         let whole_days = self.rest.iter().filter(|window| window.from == window.to);
-        whole_days
+        let mut remarks: Vec<_> = whole_days
             .map(|window| {
                 format!(
                     "care.rest from {0} to {0} lasts 24 hours, so the panel rests all day; \
@@ -30,7 +30,16 @@ impl Settings {
                     window.from.strftime("%H:%M")
                 )
             })
-            .collect()
+            .collect();
+        let longest = longest_grace(self.static_limit_for(profile));
+        if self.grace.is_some_and(|grace| grace > longest) {
+            remarks.push(format!(
+                "care.grace is cut to {}: it comes out of the still-picture limit, \
+                 and may take half of that",
+                in_days(longest)
+            ));
+        }
+        remarks
     }
 
     fn sticking_warnings(&self, profile: &Profile) -> Vec<Warning> {

@@ -34,7 +34,7 @@ fn after_a_restart_or_a_new_picture_the_remainder_joins_the_next_refresh() {
     for change in changes {
         let mut tv = interrupted_after_four_seconds();
         change(&mut tv);
-        assert!(tv.taken_within(HOUR).unwrap() > 5 * MINUTE);
+        assert!(tv.taken_within(HOUR).unwrap() > 295 * SECOND);
         assert_eq!(tv.run_until(HOUR, |tv| tv.showing.is_none()), Some(16 * SECOND));
     }
 }
@@ -46,7 +46,7 @@ fn a_busy_user_defers_the_remainder_only_up_to_the_limit() {
     while tv.taken_within(30 * SECOND).is_none() {
         tv.care.user_active();
     }
-    assert!((300 * SECOND..=320 * SECOND).contains(&(tv.time - start)));
+    assert!((295 * SECOND..=300 * SECOND).contains(&(tv.time - start)));
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn an_inhibit_ends_by_time_by_request_or_with_its_client() {
         assert_eq!(tv.taken_within(20 * MINUTE), None);
         assert_eq!(tv.care.report().inhibits[0].why, "a talk");
         end(&mut tv, cookie);
-        assert!(tv.taken_within(36 * SECOND).unwrap() >= 20 * SECOND);
+        assert!(tv.taken_within(21 * SECOND).unwrap() >= 20 * SECOND);
         assert_eq!(tv.care.report().inhibits, []);
     }
 }
@@ -86,14 +86,14 @@ fn renewed_inhibits_cannot_defer_a_refresh_for_ever() {
         tv.care.inhibit(":1.1", "greedy", "always", Duration::MAX).unwrap();
         tv.taken_within(30 * MINUTE);
     }
-    assert!((65 * MINUTE..66 * MINUTE).contains(&(tv.time - start)));
+    assert!((65 * MINUTE - 5 * SECOND..=65 * MINUTE).contains(&(tv.time - start)));
 }
 
 #[test]
 fn a_test_pattern_is_left_alone_like_an_inhibit() {
     let mut tv = Television::new("inhibit_limit = '1h'", Scene::Menu);
     tv.care.set_panel(Panel { powered: true, lit: true, ready: true, occupied: true });
-    assert!((65 * MINUTE..66 * MINUTE).contains(&tv.taken_within(9 * HOUR).unwrap()));
+    assert!((65 * MINUTE - 5 * SECOND..=65 * MINUTE).contains(&tv.taken_within(9 * HOUR).unwrap()));
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn hints_are_evidence_while_their_client_stays() {
     tv.care.hint(":1.1", true);
     assert_eq!(tv.taken_within(2 * HOUR), None);
     tv.care.hint(":1.1", false);
-    assert!((300 * SECOND..=320 * SECOND).contains(&tv.taken_within(HOUR).unwrap()));
+    assert!((295 * SECOND..=300 * SECOND).contains(&tv.taken_within(HOUR).unwrap()));
     tv.run(MINUTE);
     tv.care.client_left(":1.1");
     assert_eq!(tv.taken_within(HOUR), None);

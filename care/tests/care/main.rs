@@ -3,6 +3,7 @@
 
 mod clients;
 mod heat;
+mod limit;
 mod oracle;
 mod pictures;
 mod scene;

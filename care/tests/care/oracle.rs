@@ -95,16 +95,11 @@ impl Oracle {
         if !self.off_for.is_zero() {
             self.restarted_at = tv.time;
         }
-        // After an inhibit comes a look, then a warning. After a break come a few quick looks.
-        if end <= self.inhibited_until + GRACE + 17 * SECOND {
+        // After an inhibit comes a warning. After a break come a few quick looks.
+        if end <= self.inhibited_until + GRACE + 2 * SECOND {
             assert!(self.spell <= LIMIT + HOUR + 2 * MINUTE, "inhibited for {:?}", self.spell);
         } else if end > self.restarted_at + 2 * SECOND {
-            assert!(
-                self.spell <= LIMIT + GRACE,
-                "{:?} stood {:?} at {end:?}",
-                tv.scene,
-                self.spell
-            );
+            assert!(self.spell <= LIMIT, "{:?} stood {:?} at {end:?}", tv.scene, self.spell);
             self.longest_plain_spell = self.longest_plain_spell.max(self.spell);
         }
     }

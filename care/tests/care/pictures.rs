@@ -9,12 +9,12 @@ use crate::television::{Eyes, Television};
 use crate::{HOUR, MINUTE, SECOND};
 
 #[test]
-fn still_pictures_are_refreshed_after_the_limit_and_within_the_grace_time() {
+fn still_pictures_are_refreshed_just_within_the_limit_after_the_whole_grace_time() {
     for (scene, seed) in STILL.into_iter().flat_map(|scene| (0..20).map(move |seed| (scene, seed)))
     {
         let mut tv = Television::at("2027-01-04T12:00Z", "", scene, seed);
         let took = tv.taken_within(HOUR).unwrap();
-        assert!((300 * SECOND..=320 * SECOND).contains(&took), "{scene:?} after {took:?}");
+        assert!((295 * SECOND..=300 * SECOND).contains(&took), "{scene:?} after {took:?}");
         assert_eq!(tv.notices[0].1, Notice::RefreshDue(20 * SECOND));
         assert!(tv.time - tv.notices[0].0 >= 20 * SECOND);
         assert_eq!(tv.run_until(HOUR, |tv| tv.showing.is_none()), Some(10 * SECOND));
@@ -79,7 +79,7 @@ fn a_crc_finds_a_frozen_picture_but_takes_a_clock_for_motion() {
 
 #[test]
 fn with_no_evidence_a_timer_runs_only_when_asked_for() {
-    for (config, refreshes) in [("", 0), ("blind_timer = true", 10)] {
+    for (config, refreshes) in [("", 0), ("blind_timer = true", 11)] {
         let mut tv = Television::new(config, Scene::Film);
         tv.eyes = Eyes::Blind;
         tv.run(HOUR);
@@ -98,7 +98,7 @@ fn report_only_warns_once_and_counts_the_overrun() {
 fn time_with_the_backlight_off_counts() {
     let mut tv = Television::new("", Scene::Menu);
     tv.care.set_panel(paneld_care::Panel { powered: true, ready: true, ..Default::default() });
-    let took = tv.taken_within(320 * SECOND).unwrap();
+    let took = tv.taken_within(300 * SECOND).unwrap();
     let record = tv.care.report().record;
     assert_eq!((record.powered, record.lit.as_secs()), (took, 0));
 }
@@ -124,7 +124,7 @@ fn restarts_and_brief_reboots_do_not_clear_a_still_spell() {
     tv.reboot(30 * SECOND, true);
     tv.run(MINUTE);
     tv.reboot(HOUR, false);
-    assert!(tv.taken_within(80 * SECOND).is_some());
+    assert!(tv.taken_within(60 * SECOND).is_some());
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn a_long_spell_switched_off_clears_it() {
     let mut tv = Television::new("", Scene::Menu);
     tv.run(4 * MINUTE);
     tv.reboot(HOUR, true);
-    assert!(tv.taken_within(HOUR).unwrap() > 5 * MINUTE);
+    assert!(tv.taken_within(HOUR).unwrap() > 295 * SECOND);
 }
 
 #[test]

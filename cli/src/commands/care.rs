@@ -149,7 +149,7 @@ fn describe(care: &Properties) -> String {
     let (limit, grace, refresh) = (time("static_limit"), time("grace"), time("refresh"));
     let mut lines = vec![
         ("care", phase(care)),
-        ("rule", format!("{refresh} of motion after {limit} still and {grace} of grace")),
+        ("rule", format!("{refresh} of motion within {limit} still, after {grace} of grace")),
         ("evidence", format!("{}: {}", care.text("evidence"), care.text("evidence_limits"))),
         ("still for", time("still")),
         ("owed", time("owed")),

@@ -20,7 +20,7 @@ const FIGURES: [(&str, &str, &str); 12] = [
     ("power_cycles_total", "cycle_count", "Times that VDD was raised."),
     ("lock_losses_total", "lock_loss_count", "Times that the link lost its lock."),
     ("refreshes_total", "refresh_count", "Refreshes that ran to their end."),
-    ("overruns_total", "overrun_count", "Still spells longer than the limit and the grace time."),
+    ("overruns_total", "overrun_count", "Still pictures that outlasted the limit."),
     ("longest_still_seconds", "longest_still_seconds", "The longest that a picture has stood."),
     ("still_seconds", "still_seconds", "How long the present picture has stood."),
     ("static_limit_seconds", "static_limit_seconds", "How long a picture may stand."),

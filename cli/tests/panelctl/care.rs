@@ -9,9 +9,12 @@ fn a_refresh_shows_in_the_record_and_the_metrics() {
     let bench = Bench::lit_with(PANEL, "care.refresh = '200ms'");
     bench.ok(&["care", "refresh"]);
     let text = bench.ok(&["care"]);
-    for row in
-        ["200ms of motion after 5m still and 20s of grace", "refreshes 1", "cycles 1", "25.0 °C"]
-    {
+    for row in [
+        "200ms of motion within 5m still, after 20s of grace",
+        "refreshes 1",
+        "cycles 1",
+        "25.0 °C",
+    ] {
         assert_has(&text, row);
     }
     let metrics = bench.ok(&["metrics"]);

@@ -53,6 +53,7 @@ fn rules(context: &Context) -> Rules {
     let trouble = zone.as_ref().err().map(|error| format!("{error}; rest schedules follow UTC"));
     context.engine.warn("time zone", trouble);
     Rules::new(&settings, &board.profile, zone.unwrap_or(TimeZone::UTC))
+        .with_takeover(board.config.display.deadline())
 }
 
 impl Driver {

@@ -39,7 +39,7 @@ async fn a_still_picture_is_warned_of_then_refreshed() {
     let ended = care.receive_refresh_ended().await.unwrap().next().await.unwrap();
     assert_eq!(ended.args().unwrap().outcome, "done");
     assert!(care.refresh_count().await.unwrap() > 0);
-    assert!(care.longest_still_seconds().await.unwrap() >= 1.0);
+    assert!(care.longest_still_seconds().await.unwrap() >= 0.8);
     assert_eq!(care.evidence().await.unwrap(), "pixels");
     simulation.assert_unharmed().await;
 }
