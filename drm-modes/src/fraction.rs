@@ -31,6 +31,11 @@ impl Fraction {
         Self { denominator: self.denominator * u128::from(divisor), ..self }
     }
 
+    /// `whole` must not be above this value.
+    pub fn minus(self, whole: u64) -> Self {
+        Self { numerator: self.numerator - u128::from(whole) * self.denominator, ..self }
+    }
+
     pub fn inverse(self) -> Self {
         Self { numerator: self.denominator, denominator: self.numerator }
     }

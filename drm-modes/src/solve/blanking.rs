@@ -2,7 +2,7 @@
 //! the split only has to suit transmitters, EDID and people who know the usual figures.
 
 use super::porches::Porches;
-use super::space::Point;
+use super::ranges::Point;
 use crate::Mode;
 
 #[derive(Clone, Copy)]

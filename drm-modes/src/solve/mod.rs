@@ -1,69 +1,47 @@
 //! Finds the best legal mode for a frame rate.
+//!
+//! Each module imports only those before it: `request`, `ranges`, `budget`, `porches`, `blanking`,
+//! `totals`, `space`, `column`, `search`, `nearest`, `choose`, `refusal`.
 
 mod blanking;
+mod budget;
+mod choose;
+mod column;
 mod nearest;
 mod porches;
+mod ranges;
 mod refusal;
+mod request;
 mod search;
 mod space;
+mod totals;
 
 use paneld_panels::Profile;
 
 pub use refusal::Refusal;
+pub use request::{Options, Target};
 
+use crate::Mode;
 use crate::fraction::Fraction;
-use crate::{Mode, Rate};
-use nearest::Side;
+use budget::MAX_STEPS;
 use porches::Porches;
-use search::Window;
-use space::{Point, Space};
-
-/// How far a mode's rate may be from the one asked for.
-const TOLERANCE_PPM: u64 = 10;
-/// The same when the clock cannot move: the 0.5 % that CTA-861 allows a source.
-const FIXED_CLOCK_TOLERANCE_PPM: u64 = 5000;
-
-/// The frame rate to solve for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Target {
-    /// The datasheet's typical row or, if that breaks a limit, the legal mode nearest to it.
-    Typical,
-    Rate(Rate),
-    /// The whole multiple of a video's rate that is nearest the panel's typical rate.
-    Content(Rate),
-}
-
-/// What the SoC can send. The default sets no limits of its own.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Options {
-    /// Keep the typical clock, and accept the closest totals up to 0.5 % from the rate.
-    pub fixed_clock: bool,
-    /// The horizontal total and sync edges are multiples of this many pixels.
-    pub h_align: u32,
-    /// The vertical total and sync edges are multiples of this many lines.
-    pub v_align: u32,
-    /// The pixel clock is a multiple of this.
-    pub clock_step_khz: u32,
-    /// The clock stays within its limits when modulated by this much either way.
-    pub spread_percent: f64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { fixed_clock: false, h_align: 1, v_align: 1, clock_step_khz: 1, spread_percent: 0.0 }
-    }
-}
+use ranges::{Point, Window};
+use search::Search;
+use space::Space;
 
 /// The legal mode within 10 ppm of the target whose clock is nearest the typical one. Ties go to
 /// the smaller rate error, and then to the totals nearest the typical ones.
+///
+/// The work is bounded by a count of steps, which only a profile with thousands of horizontal totals
+/// can use up. The result is then the best legal mode found so far, or a refusal that says so.
 pub fn solve(profile: &Profile, target: Target, options: &Options) -> Result<Mode, Refusal> {
     let space = Space::new(profile, options).map_err(|why| Refusal::of_all(profile, why))?;
-    let point = match target {
-        Target::Typical => space.nearest_typical(),
-        Target::Rate(rate) => space.at_rate(rate.exact()),
-        Target::Content(rate) => space.at_multiple(rate),
-    };
-    point.map(|point| space.mode(point)).ok_or_else(|| Refusal::explain(profile, &space, target))
+    let search = Search::new(&space, MAX_STEPS);
+    match search.choose(target) {
+        Some(point) => Ok(space.mode(point)),
+        None if search.budget.ran_out() => Err(Refusal::out_of_steps(profile, target)),
+        None => Err(Refusal::explain(profile, &space, target)),
+    }
 }
 
 /// The datasheet's typical row just as it stands. Unlike [`Target::Typical`], it may be illegal.
@@ -91,46 +69,15 @@ pub fn tv_modes(profile: &Profile, options: &Options) -> Vec<Mode> {
     });
     let tv = rates.filter_map(|rate| {
         let window = Window::around(rate, RECOGNISABLE_PPM);
-        space.at_rate(rate).filter(|point| window.holds(point.rate()))
+        // There are under 24 rates, so together they take at most twice the steps of one `solve`.
+        Search::new(&space, MAX_STEPS / 12).at_rate(rate).filter(|point| window.holds(point.rate()))
     });
     let mut modes = Vec::new();
-    for mode in space.nearest_typical().into_iter().chain(tv).map(|point| space.mode(point)) {
+    let typical = Search::new(&space, MAX_STEPS).choose(Target::Typical);
+    for mode in typical.into_iter().chain(tv).map(|point| space.mode(point)) {
         if !modes.contains(&mode) {
             modes.push(mode);
         }
     }
     modes
-}
-
-impl Space {
-    fn tolerance_ppm(&self) -> u64 {
-        if self.fixed_clock { FIXED_CLOCK_TOLERANCE_PPM } else { TOLERANCE_PPM }
-    }
-
-    /// Whether the frame-rate row alone allows `rate`.
-    fn in_band(&self, rate: Fraction) -> bool {
-        self.bands_within(Window::around(rate, TOLERANCE_PPM)).next().is_some()
-    }
-
-    fn at_rate(&self, rate: Fraction) -> Option<Point> {
-        // A fixed clock's wide tolerance must not pass off a band's edge as a rate beyond it.
-        self.in_band(rate).then(|| self.best(rate, self.tolerance_ppm()))?
-    }
-
-    fn nearest_typical(&self) -> Option<Point> {
-        let rate = self.typical_rate();
-        self.typical_row().or_else(|| self.best(rate, TOLERANCE_PPM)).or_else(|| {
-            let found = Side::BOTH.into_iter().filter_map(|side| self.nearest_point(rate, side));
-            let nearest = found.min_by_key(|point| point.rate().scaled_distance(rate))?;
-            self.best(nearest.rate(), TOLERANCE_PPM)
-        })
-    }
-
-    fn at_multiple(&self, content: Rate) -> Option<Point> {
-        // Even under a fixed clock, a multiple that is met exactly beats one that drifts.
-        let multiple = self
-            .nearest_multiple(content, TOLERANCE_PPM)
-            .or_else(|| self.nearest_multiple(content, self.tolerance_ppm()))?;
-        self.at_rate(multiple)
-    }
 }

@@ -4,20 +4,26 @@ use std::fmt;
 
 use paneld_panels::Profile;
 
-use super::Target;
-use super::nearest::Side;
-use super::search::Window;
+use super::budget::MAX_STEPS;
+use super::ranges::{Side, Window};
+use super::request::Target;
+use super::search::Search;
 use super::space::Space;
+use super::totals::NoMode;
 use crate::Rate;
 use crate::decimal::trimmed;
 use crate::fraction::Fraction;
 
-/// Why no legal mode exists for a target.
+const NO_RATE: &str = "no rate works: check the profile's [timing] and the SoC's options";
+const NARROW: &str = "narrow h_total and v_total in the profile's [timing], or widen refresh_hz";
+
+/// Why no legal mode was found for a target.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Refusal {
     summary: String,
     reason: String,
     nearest: Vec<Rate>,
+    remedy: String,
 }
 
 impl Refusal {
@@ -31,8 +37,20 @@ impl Refusal {
         &self.nearest
     }
 
-    pub(super) fn of_all(profile: &Profile, reason: String) -> Self {
-        Self::new(profile, "has no legal mode", reason, Vec::new())
+    pub(super) fn of_all(profile: &Profile, NoMode { reason, remedy }: NoMode) -> Self {
+        Self::new(profile, "has no legal mode", reason, remedy.unwrap_or_else(|| NO_RATE.into()))
+    }
+
+    pub(super) fn out_of_steps(profile: &Profile, target: Target) -> Self {
+        let problem = match target {
+            Target::Typical => "has no mode that the solver can find".into(),
+            Target::Rate(rate) => format!("has no mode at {rate} Hz that the solver can find"),
+            Target::Content(rate) => {
+                format!("has no mode at a multiple of {rate} Hz that the solver can find")
+            }
+        };
+        let reason = format!("the search stopped at its limit of {MAX_STEPS} steps");
+        Self::new(profile, &problem, reason, NARROW.into())
     }
 
     pub(super) fn explain(profile: &Profile, space: &Space, target: Target) -> Self {
@@ -41,7 +59,7 @@ impl Refusal {
                 let rate = space.typical_rate();
                 let limit = limit_in_the_way(profile, space, rate);
                 let reason = format!("at its typical {} Hz, {limit}", trimmed(rate.as_f64(), 3));
-                return Self::of_all(profile, reason);
+                return Self::of_all(profile, reason.into());
             }
             Target::Rate(rate) => (format!("cannot run at {rate} Hz"), rate),
             Target::Content(content) => {
@@ -52,31 +70,55 @@ impl Refusal {
                 (format!("cannot run at {rate} Hz or any other multiple of {content} Hz"), rate)
             }
         };
-        let nearest = Side::BOTH.map(|side| space.nearest_rate(rate.exact(), side));
+        let (nearest, remedy) = nearest_rates(space, rate.exact());
         let reason = limit_in_the_way(profile, space, rate.exact());
-        Self::new(profile, &problem, reason, nearest.into_iter().flatten().collect())
+        Self { nearest, ..Self::new(profile, &problem, reason, remedy) }
     }
 
-    fn new(profile: &Profile, problem: &str, mut reason: String, nearest: Vec<Rate>) -> Self {
+    fn new(profile: &Profile, problem: &str, mut reason: String, remedy: String) -> Self {
         for table in ["timing", "link"].into_iter().filter(|table| profile.is_assumed(table)) {
             reason += &format!(" ([{table}] holds assumed values)");
         }
-        Self { summary: format!("{} {problem}", profile.model), reason, nearest }
+        Self {
+            summary: format!("{} {problem}", profile.model),
+            reason,
+            nearest: Vec::new(),
+            remedy,
+        }
     }
 }
 
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n  {}\n  ", self.summary, self.reason)?;
-        match self.nearest[..] {
-            [below, above] => write!(f, "nearest usable rates: {below} Hz, {above} Hz"),
-            [only] => write!(f, "nearest usable rate: {only} Hz"),
-            _ => write!(f, "no rate works: check the profile's [timing] and the SoC's options"),
-        }
+        write!(f, "{}\n  {}\n  {}", self.summary, self.reason, self.remedy)
     }
 }
 
 impl std::error::Error for Refusal {}
+
+/// The nearest usable rate on each side, and the line that offers them.
+fn nearest_rates(space: &Space, rate: Fraction) -> (Vec<Rate>, String) {
+    let (mut nearest, mut stopped) = (Vec::new(), false);
+    for side in Side::BOTH {
+        let search = Search::new(space, MAX_STEPS / 2);
+        nearest.extend(search.nearest_rate(rate, side));
+        stopped |= search.budget.ran_out();
+    }
+    let limit = format!("stopped at its limit of {} steps", MAX_STEPS / 2);
+    let offer = match nearest[..] {
+        [below, above] => format!("usable rates: {below} Hz, {above} Hz"),
+        [only] => format!("usable rate: {only} Hz"),
+        _ if stopped => {
+            return (nearest, format!("the search for a usable rate {limit}; {NARROW}"));
+        }
+        _ => return (nearest, NO_RATE.into()),
+    };
+    let line = match stopped {
+        true => format!("{offer} (the search for a nearer one {limit})"),
+        false => format!("nearest {offer}"),
+    };
+    (nearest, line)
+}
 
 fn limit_in_the_way(profile: &Profile, space: &Space, rate: Fraction) -> String {
     let shown = |value: Fraction, unit: u64| trimmed(value.over(unit).as_f64(), 3);

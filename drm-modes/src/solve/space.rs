@@ -2,64 +2,19 @@
 
 use paneld_panels::{Bounds, Profile};
 
-use super::Options;
 use super::blanking;
 use super::porches::Porches;
-use super::search::Window;
-use crate::Mode;
+use super::ranges::{MILLION, Point, Steps, Window};
+use super::request::Options;
+use super::totals::{Axis, NoMode};
 use crate::decimal::trimmed;
-use crate::fraction::{Fraction, greatest_common_divisor};
+use crate::fraction::Fraction;
+use crate::{Mode, Rate};
 
-pub(super) const MILLION: u64 = 1_000_000;
-
-/// The three figures of a mode that the panel's limits bear on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Point {
-    pub clock_khz: u64,
-    pub htotal: u64,
-    pub vtotal: u64,
-}
-
-impl Point {
-    pub fn rate(self) -> Fraction {
-        Fraction::new(self.clock_khz * 1000, self.htotal * self.vtotal)
-    }
-}
-
-/// The multiples of `step` from `min` to `max`, which are multiples themselves. Never empty.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Steps {
-    pub min: u64,
-    pub max: u64,
-    pub step: u64,
-}
-
-impl Steps {
-    fn new(min: u64, max: u64, step: u64) -> Option<Self> {
-        let min = min.checked_next_multiple_of(step)?;
-        (min <= max).then(|| Self { min, max: max - max % step, step })
-    }
-
-    /// Those that also lie from `min` to `max`.
-    pub fn within(self, min: u64, max: u64) -> Option<Self> {
-        Self::new(min.max(self.min), max.min(self.max), self.step)
-    }
-
-    /// The same, between exact bounds.
-    pub fn between(self, min: Fraction, max: Fraction) -> Option<Self> {
-        self.within(min.ceil(), max.floor())
-    }
-
-    /// The nearest on either side of `value`, or an end where there is none.
-    pub fn around(self, value: Fraction) -> [u64; 2] {
-        let below = value.floor().clamp(self.min, self.max) / self.step * self.step;
-        [below, value.ceil().clamp(self.min, self.max).next_multiple_of(self.step)]
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = u64> {
-        (self.min / self.step..=self.max / self.step).map(move |index| index * self.step)
-    }
-}
+/// How far a mode's rate may be from the one asked for.
+pub(super) const TOLERANCE_PPM: u64 = 10;
+/// The same when the clock cannot move: the 0.5 % that CTA-861 allows a source.
+const FIXED_CLOCK_TOLERANCE_PPM: u64 = 5000;
 
 /// Every legal mode of one panel on one SoC.
 #[derive(Debug)]
@@ -80,10 +35,8 @@ pub(super) struct Space {
 
 impl Space {
     /// Fails, with the reason, if some figure has no legal value whatever the others are.
-    pub fn new(profile: &Profile, options: &Options) -> Result<Self, String> {
+    pub fn new(profile: &Profile, options: &Options) -> Result<Self, NoMode> {
         let (timing, lanes) = (&profile.timing, u64::from(profile.link.lanes));
-        let [h_align, v_align] = [options.h_align, options.v_align].map(|n| u64::from(n.max(1)));
-        let h_step = lanes * h_align / greatest_common_divisor(lanes, h_align);
         let hdisplay = u64::from(timing.h_active) * lanes;
         let vdisplay = u64::from(timing.v_active);
         let band = |band: &Bounds<u64>| Window {
@@ -95,8 +48,8 @@ impl Space {
             bands.push(Window::ALL);
         }
         Ok(Self {
-            htotals: totals("horizontal", hdisplay, timing.h_total_allowed(), lanes, h_step)?,
-            vtotals: totals("vertical", vdisplay, timing.v_total_allowed(), 1, v_align)?,
+            htotals: Axis::horizontal(profile).totals(options.h_align)?,
+            vtotals: Axis::vertical(profile).totals(options.v_align)?,
             clocks_khz: clocks(profile, options)?,
             line_hz: timing.line_hz.unwrap_or(Bounds { min: 0, max: 1 << 42 }),
             bands,
@@ -112,6 +65,32 @@ impl Space {
 
     pub fn typical_rate(&self) -> Fraction {
         Fraction::new(self.typical_clock_hz, self.typical_htotal * self.typical_vtotal)
+    }
+
+    /// How many times `content` goes into the typical rate.
+    pub fn typical_factor(&self, content: Rate) -> u64 {
+        (self.typical_rate().as_f64() / content.as_f64()) as u64
+    }
+
+    pub fn tolerance_ppm(&self) -> u64 {
+        if self.fixed_clock { FIXED_CLOCK_TOLERANCE_PPM } else { TOLERANCE_PPM }
+    }
+
+    /// Whether the frame-rate row alone allows `rate`.
+    pub fn in_band(&self, rate: Fraction) -> bool {
+        self.bands_within(Window::around(rate, TOLERANCE_PPM)).next().is_some()
+    }
+
+    /// The parts of `window` in which the frame rate is legal.
+    pub fn bands_within(&self, window: Window) -> impl Iterator<Item = Window> {
+        self.bands.iter().filter_map(move |band| band.overlap(window))
+    }
+
+    /// The vertical totals that give a legal line rate somewhere in `window`.
+    pub fn vtotals_for(&self, window: Window) -> Option<Steps> {
+        let lines = |rate: Fraction, line_hz: u64| rate.inverse().times(line_hz);
+        self.vtotals
+            .between(lines(window.high, self.line_hz.min), lines(window.low, self.line_hz.max))
     }
 
     /// The typical totals at the clock step nearest the typical clock, if that is legal.
@@ -134,21 +113,6 @@ impl Space {
         let steps = [self.htotals.step, self.vtotals.step];
         blanking::mode(point, [self.hdisplay, self.vdisplay], steps, &self.porches)
     }
-}
-
-fn totals(
-    axis: &str,
-    active: u64,
-    allowed: Bounds<u32>,
-    lanes: u64,
-    step: u64,
-) -> Result<Steps, String> {
-    let (min, max) = (u64::from(allowed.min) * lanes, u64::from(allowed.max) * lanes);
-    let none = format!("no {axis} total from {min} to {max}");
-    Steps::new(min, max, step)
-        .ok_or_else(|| format!("{none} is a multiple of {step}"))?
-        .within(blanking::least_total(active, step), max)
-        .ok_or_else(|| format!("{none} leaves room for two porches and a sync, in steps of {step}"))
 }
 
 /// The step nearest `hz`, if it is less than one step away.

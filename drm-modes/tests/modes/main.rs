@@ -9,6 +9,7 @@ mod porches;
 mod program;
 mod refusals;
 mod solving;
+mod wide_profiles;
 
 use drm_modes::{Mode, Options, Refusal, Target, solve};
 use paneld_panels::{Catalog, Document, Profile};
@@ -35,8 +36,12 @@ fn edited(model: &str, lines: &[&str]) -> Profile {
 
 /// A one-lane LVDS panel with these rows in its timing table.
 fn with_timing(rows: &str) -> Profile {
+    parsed(&with_timing_text(rows))
+}
+
+fn with_timing_text(rows: &str) -> String {
     let link = "[link]\nkind = 'lvds'\nlanes = 1\nbits = 8";
-    parsed(&format!("format = 1\nvendor = 'Test'\nmodel = 'T1'\n{link}\n[timing]\n{rows}"))
+    format!("format = 1\nvendor = 'Test'\nmodel = 'T1'\n{link}\n[timing]\n{rows}")
 }
 
 fn at(profile: &Profile, rate: &str, options: &Options) -> Result<Mode, Refusal> {

@@ -155,3 +155,25 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
 fn the_man_page_needs_no_subcommand() {
     assert!(run(&["--generate", "man"]).stdout.contains(".SS \"drm-modes solve\""));
 }
+
+#[test]
+fn a_spread_that_the_profile_does_not_vouch_for_gets_a_note() {
+    for command in [&["solve"][..], &["export", "--format", "weston"]] {
+        let with = |panel, spread| run(&[command, &[panel, "--spread", spread]].concat());
+        let noted = with("T550QVD02.0", "5");
+        assert_eq!(noted.code, Some(0));
+        assert!(noted.stderr.contains("no tolerance for spread spectrum"), "{}", noted.stderr);
+        for quiet in [with("T550QVD02.0", "0"), with("P500QVN04.0", "0.5")] {
+            assert!(!quiet.stderr.contains("spread"), "{}", quiet.stderr);
+        }
+    }
+}
+
+#[test]
+fn solve_prints_the_polarities_that_a_profile_states() {
+    let profile = edited_text("T320HVN01.2", &[]);
+    let modeline = |profile: &str| run_on(profile, "solve", &[]).row("modeline");
+    assert!(modeline(&profile).ends_with(" 1125"));
+    let stated = profile.replace("[link]", "[link]\nhsync_active = 'low'");
+    assert!(modeline(&stated).ends_with(" 1125 -hsync +vsync"));
+}

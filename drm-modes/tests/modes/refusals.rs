@@ -3,7 +3,7 @@
 use drm_modes::{Options, Target, solve};
 use paneld_panels::Profile;
 
-use crate::{at, edited, edited_text, fixed_clock, parsed, shipped};
+use crate::{at, edited, edited_text, fixed_clock, parsed, shipped, with_timing_text};
 
 fn reason(profile: &Profile, rate: &str, options: &Options) -> String {
     at(profile, rate, options).expect_err("a refusal").reason().to_owned()
@@ -146,4 +146,33 @@ fn a_refusal_says_when_its_limit_is_assumed() {
     let text = edited_text("T320HVN01.2", &[]).replace("[timing]", "[timing]\nassumed = 'guessed'");
     let reason = reason(&parsed(&text), "30", &Options::default());
     assert_eq!(reason, "its frame rate must lie in 47–63 Hz ([timing] holds assumed values)");
+}
+
+#[test]
+fn an_alignment_that_no_total_meets_names_the_nearest_and_an_edit_that_works() {
+    let odd = "h_active = 1920\nv_active = 1080\nh_total = [2201, 2201, 2201]\n\
+               v_total = [1125, 1125, 1125]\nclock_mhz = [148.35, 148.35, 148.35]";
+    let odd = with_timing_text(odd);
+    let p500 = edited_text("P500QVN04.0", &[]);
+    for (text, [h_align, v_align], nearest, edits) in [
+        (&odd, [2, 1], "totals are 2200 and 2202", &["h_total = [2200, 2201, 2202]"][..]),
+        (&odd, [8, 1], "total is 2200", &["h_total = [2200, 2201, 2201]"]),
+        (&odd, [1, 8], "total is 1128", &["v_total = [1125, 1125, 1128]"]),
+        (&odd, [1, 25], "total is 1150", &["v_total = [1125, 1125, 1150]"]),
+        (
+            &p500,
+            [408, 1],
+            "total is 4896",
+            &["h_total = [530, 550, 612]", "h_blank = [50, 70, 132]"],
+        ),
+    ] {
+        let options = Options { h_align, v_align, ..Options::default() };
+        let refusal = solve(&parsed(text), Target::Typical, &options).unwrap_err().to_string();
+        assert!(refusal.contains(&format!("the nearest aligned {nearest};")), "{refusal}");
+        assert!(refusal.contains(&format!("write {} in", edits.join(" and "))), "{refusal}");
+        let key = |line: &str| line.split(' ').next().map(str::to_owned);
+        let edit = |old| edits.iter().copied().find(|new| key(new) == key(old)).unwrap_or(old);
+        let corrected = parsed(&text.lines().map(edit).collect::<Vec<_>>().join("\n"));
+        assert!(solve(&corrected, Target::Typical, &options).is_ok(), "{refusal}");
+    }
 }

@@ -87,7 +87,10 @@ impl Args {
                 format!("cannot write {path}: {error}\n  check the folder and its permissions")
             })?,
         }
-        mode_assumptions(&profile).iter().chain(&exported.notes).for_each(note);
+        [mode_assumptions(&profile), soc.notes(&profile), exported.notes]
+            .iter()
+            .flatten()
+            .for_each(note);
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! `drm-modes solve`
 
 use drm_modes::{Mode, Rate, Target, check, solve, typical_row};
+use paneld_panels::Link;
 use serde::Serialize;
 
 use crate::output::{Output, mode_assumptions, note, number, table};
@@ -10,8 +11,8 @@ use crate::{Outcome, Panel};
 /// Find a legal mode for a frame rate
 ///
 /// With no rate, the datasheet's typical row. For any other, the mode that is inside every limit
-/// and within 10 ppm of the rate, with the clock as near typical as it can be. A rate is refused
-/// only when there is no such mode.
+/// and within 10 ppm of the rate, with the clock as near typical as it can be. A refusal names
+/// the limit in the way and the nearest rates that work.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -76,9 +77,9 @@ impl Args {
             multiple: multiple.map(|multiple| multiple as u64),
             assumed: mode_assumptions(&profile),
         };
-        output.result(&solution, || self.as_text(&solution, profile.link.lanes))?;
+        output.result(&solution, || self.as_text(&solution, &profile.link))?;
 
-        solution.assumed.iter().for_each(note);
+        solution.assumed.iter().chain(&self.soc.options().notes(&profile)).for_each(note);
         if let Some(ppm) = solution.error_ppm.filter(|ppm| ppm.abs() > 10.0) {
             let seconds = 1e6 / ppm.abs() / mode.refresh_hz();
             note(format!(
@@ -94,8 +95,12 @@ impl Args {
         Ok(())
     }
 
-    fn as_text(&self, solution: &Solution, lanes: u32) -> String {
-        let mode = solution.mode.mode;
+    fn as_text(&self, solution: &Solution, link: &Link) -> String {
+        let (mode, lanes) = (solution.mode.mode, link.lanes);
+        let modeline = match link.hsync_active.or(link.vsync_active) {
+            Some(_) => format!("{mode} {}", link.sync_flags()),
+            None => mode.to_string(),
+        };
         let mut rate = format!("{:.6} Hz", mode.refresh_hz());
         if let (Some(ppm), Some(asked)) = (solution.error_ppm, self.rate.or(self.content)) {
             let times = solution.multiple.map(|n| format!("{n} x ")).unwrap_or_default();
@@ -109,7 +114,7 @@ impl Args {
         };
         let rows = [
             ("panel", solution.model.to_owned()),
-            ("modeline", mode.to_string()),
+            ("modeline", modeline),
             ("frame rate", rate),
             ("clock", clock),
             ("horizontal", parts([mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal])),

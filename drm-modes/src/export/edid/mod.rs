@@ -61,6 +61,13 @@ fn describe(profile: &Profile, notes: &mut Vec<String>) -> Panel {
     if colour.is_none() {
         notes.push("the profile has no [colour], so sRGB is assumed".into());
     }
+    if let Some(light) = profile.colour.as_ref().and_then(|colour| colour.bare_cell_under) {
+        notes.push(format!(
+            "the colours are those of a bare cell under illuminant {}; your backlight shifts them, \
+             so measure the finished display and correct [colour] if colour matters",
+            light.name()
+        ));
+    }
     let positive_sync = profile.link.sync_levels().map(|level| level == Level::High);
     let (colour, bits) = (colour.unwrap_or(SRGB), profile.link.bits);
     Panel { name, size_mm: fitting, colour, bits, positive_sync }

@@ -52,7 +52,8 @@ fn a_clock_beyond_the_base_block_gets_a_placeholder_that_linux_skips() {
     let result = edid(&shipped("T550QVD02.0"));
     assert_eq!(result.bytes[71] & 0x20, 0x20, "the stereo flag");
     assert_has(&result.notes.join("\n"), "the base block cannot hold 1188");
-    assert_eq!(edid(&shipped("P500QVN04.0")).notes, [""; 0]);
+    let [only] = &edid(&shipped("P500QVN04.0")).notes[..] else { panic!("one note is due") };
+    assert_has(only, "the colours are those of a bare cell under illuminant C");
 }
 
 #[test]
