@@ -125,6 +125,18 @@ impl Board {
             ));
         }
         remarks.extend(self.rise_remarks());
+        if let (None, Some(taken), Some(sent)) = (
+            &self.profile.pins.lvds_format,
+            self.profile.link.mapping,
+            self.config.link.lvds_format,
+        ) && taken != sent
+        {
+            remarks.push(format!(
+                "link.lvds_format is not the mapping that {model} takes: have the SoC send that one"
+            ));
+        }
+        let spread = self.config.display.mode_options().notes(&self.profile);
+        remarks.extend(spread.iter().map(|note| format!("display.spread_percent: {note}")));
         remarks.extend(self.config.care.remarks(&self.profile));
         remarks
     }

@@ -19,7 +19,8 @@ pub enum Notice {
     RefreshEnded(Outcome),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Outcome {
     Done,
     /// The user or the UI wanted the display back. The remainder is owed.

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crate::{Area, HeatState, Inhibit, Record, RestCause};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Doing {
     /// The panel is off, and not for a scheduled rest.
     Idle,

@@ -36,8 +36,9 @@ pub struct Display {
 }
 
 /// How paneld takes the display from the UI and gives it back.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Handover {
     Lease,
@@ -48,12 +49,7 @@ pub enum Handover {
 
 impl Handover {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Lease => "lease",
-            Self::Vt => "vt",
-            Self::Unit => "unit",
-            Self::Signal => "signal",
-        }
+        self.into()
     }
 }
 

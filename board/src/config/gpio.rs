@@ -5,6 +5,7 @@ use std::fmt;
 use paneld_panels::Mistake;
 use serde::de::{self, MapAccess, Visitor, value::MapAccessDeserializer};
 use serde::{Deserialize, Deserializer};
+use strum::{IntoStaticStr, VariantArray};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,7 +20,8 @@ pub struct Gpio {
 }
 
 /// The job of a line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(prefix = "gpio.", serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Role {
     Vdd,
@@ -32,27 +34,11 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: &[Self] = &[
-        Self::Vdd,
-        Self::Backlight,
-        Self::LvdsFormat,
-        Self::WriteProtect,
-        Self::I2cEnable,
-        Self::Lockn,
-        Self::Htpdn,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     /// Its dotted key in the config.
     pub fn key(self) -> &'static str {
-        match self {
-            Self::Vdd => "gpio.vdd",
-            Self::Backlight => "gpio.backlight",
-            Self::LvdsFormat => "gpio.lvds_format",
-            Self::WriteProtect => "gpio.write_protect",
-            Self::I2cEnable => "gpio.i2c_enable",
-            Self::Lockn => "gpio.lockn",
-            Self::Htpdn => "gpio.htpdn",
-        }
+        self.into()
     }
 
     pub fn is_input(self) -> bool {

@@ -97,3 +97,13 @@ fn a_reload_takes_the_safe_changes_and_names_the_rest() {
     let other_panel = load(&edited.replace("P500QVN04.0", "T320HVN01.2")).unwrap();
     assert_eq!(old.reloaded(other_panel), (old.clone(), vec!["panel"]));
 }
+
+#[test]
+fn each_roles_key_is_the_one_that_sets_its_line() {
+    assert_eq!(Role::ALL.len(), 7);
+    for role in Role::ALL {
+        let text = format!("link.lvds_format = 'vesa'\n{} = 'L'", role.key());
+        let config = paneld_board::Config::parse(&paneld_panels::Document::new("t", text)).unwrap();
+        assert_eq!(config.gpio.lines().map(|(role, _)| role).collect::<Vec<_>>(), [*role]);
+    }
+}

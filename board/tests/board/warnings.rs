@@ -1,3 +1,6 @@
+use paneld_board::Board;
+use paneld_panels::Document;
+
 use crate::{MINIMAL, load};
 
 fn warnings(added: &str) -> Vec<(&'static str, String)> {
@@ -48,4 +51,39 @@ fn a_grace_time_of_over_half_the_limit_gets_a_remark() {
     let remarks = |grace| load(&format!("{MINIMAL}[care]\ngrace = '{grace}'")).unwrap().remarks();
     assert_eq!(remarks("150s"), [""; 0]);
     assert!(remarks("10min").concat().contains("care.grace is cut to 2m 30s"));
+}
+
+#[test]
+fn a_fall_that_is_slower_than_the_datasheet_allows_is_named() {
+    let warnings = |model: &str, fall: &str| {
+        let config = format!("{MINIMAL}[power]\nvdd_fall = '{fall}'");
+        load(&config.replace("P500QVN04.0", model)).unwrap().warnings()
+    };
+    assert_eq!(warnings("T460HVN05.0", "300ms"), []);
+    assert_eq!(warnings("P500QVN04.0", "301ms"), [], "its maximum is only assumed");
+    let (key, text) = &warnings("T460HVN05.0", "301ms")[0];
+    assert!(*key == "power.vdd_fall" && text.contains("at most 300ms"), "{text}");
+}
+
+#[test]
+fn a_spread_that_the_profile_does_not_vouch_for_gets_a_remark() {
+    let remarks = |model: &str, percent: f64| {
+        let config = format!("{MINIMAL}[display]\nspread_percent = {percent}");
+        load(&config.replace("P500QVN04.0", model)).unwrap().remarks().concat()
+    };
+    assert_eq!(remarks("P500QVN04.0", 0.5) + &remarks("T550QVD02.0", 0.0), "");
+    assert!(remarks("T550QVD02.0", 5.0).starts_with("display.spread_percent: the profile of T550"));
+}
+
+#[test]
+fn an_lvds_format_that_is_not_the_panels_mapping_gets_a_remark() {
+    let profile = include_str!("../../../panels/profiles/P500QVN04.0.toml")
+        .replace("kind = \"vbyone\"", "kind = 'lvds'\nmapping = 'jeida'")
+        .replace("bit_period_ps", "#");
+    let remarks = |format: &str| {
+        let config = Document::new("config", format!("link.lvds_format = '{format}'"));
+        Board::from_documents(config, Document::new("profile", &*profile)).unwrap().remarks()
+    };
+    assert_eq!(remarks("jeida"), [""; 0]);
+    assert!(remarks("vesa").concat().contains("not the mapping"));
 }
