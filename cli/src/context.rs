@@ -37,6 +37,19 @@ impl Context {
 
     /// Prints `value` under `--json`, and otherwise `text`, which ends in a newline.
     pub fn result(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Outcome {
-        output::print(&if self.json { serde_json::to_string_pretty(value)? + "\n" } else { text() })
+        self.try_result(value, || Ok(text()))
+    }
+
+    /// The same, where the text needs properties that may be missing.
+    pub fn try_result(
+        &self,
+        value: &impl Serialize,
+        text: impl FnOnce() -> Result<String, Failure>,
+    ) -> Outcome {
+        output::print(&if self.json {
+            serde_json::to_string_pretty(value)? + "\n"
+        } else {
+            text()?
+        })
     }
 }

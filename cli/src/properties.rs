@@ -20,7 +20,7 @@ pub const CARE: &str = "org.paneld.Care1";
 pub const SIMULATOR: &str = "org.paneld.Simulator1";
 
 /// A read waits on no hardware, so a daemon that takes this long is stuck.
-const PATIENCE: Duration = Duration::from_secs(25);
+const READ_TIMEOUT: Duration = Duration::from_secs(25);
 
 /// Keyed in snake case: `LockLosses` is `lock_losses`.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -30,7 +30,7 @@ impl Properties {
     pub async fn read(bus: &Connection, interface: &str) -> Result<Self, Failure> {
         let standard = Some("org.freedesktop.DBus.Properties");
         let call = bus.call_method(Some(BUS_NAME), OBJECT_PATH, standard, "GetAll", &interface);
-        let reply = tokio::time::timeout(PATIENCE, call).await.map_err(|_| {
+        let reply = tokio::time::timeout(READ_TIMEOUT, call).await.map_err(|_| {
             Failure::new("paneld is running but does not answer\n  see `systemctl status paneld`")
         })??;
         Ok(Self::from_variants(&reply.body().deserialize()?))
@@ -48,21 +48,45 @@ impl Properties {
         Self(variants.iter().map(|(name, value)| (snake_case(name), to_json(value))).collect())
     }
 
+    /// Fails, naming the property, if the daemon did not send it or `convert` cannot use it.
+    fn get<'a, T>(
+        &'a self,
+        key: &str,
+        kind: &str,
+        convert: impl FnOnce(&'a Value) -> Option<T>,
+    ) -> Result<T, Failure> {
+        let problem = match self.0.get(key).map(convert) {
+            Some(Some(value)) => return Ok(value),
+            Some(None) => format!("is not {kind}"),
+            None => "is missing".into(),
+        };
+        Err(Failure::new(format!(
+            "paneld's property {} {problem}\n  \
+             paneld and panelctl may be different versions; if paneld was just upgraded, restart it",
+            pascal_case(key)
+        )))
+    }
+
     /// Text without its quotes, and anything else as JSON.
-    pub fn text(&self, key: &str) -> String {
-        self.0.get(key).map(plain).unwrap_or_default()
+    pub fn text(&self, key: &str) -> Result<String, Failure> {
+        self.get(key, "text", |value| Some(plain(value)))
     }
 
-    pub fn number(&self, key: &str) -> f64 {
-        self.0.get(key).and_then(Value::as_f64).unwrap_or_default()
+    pub fn number(&self, key: &str) -> Result<f64, Failure> {
+        self.get(key, "a number", Value::as_f64)
     }
 
-    pub fn flag(&self, key: &str) -> bool {
-        self.0.get(key) == Some(&Value::Bool(true))
+    pub fn flag(&self, key: &str) -> Result<bool, Failure> {
+        self.get(key, "true or false", Value::as_bool)
     }
 
-    pub fn list(&self, key: &str) -> Vec<String> {
-        self.0.get(key).and_then(Value::as_array).into_iter().flatten().map(plain).collect()
+    pub fn array(&self, key: &str) -> Result<&Vec<Value>, Failure> {
+        self.get(key, "a list", Value::as_array)
+    }
+
+    /// An array, with each item as text.
+    pub fn list(&self, key: &str) -> Result<Vec<String>, Failure> {
+        Ok(self.array(key)?.iter().map(plain).collect())
     }
 
     pub fn only(mut self, keys: &[&str]) -> Self {
@@ -71,8 +95,13 @@ impl Properties {
     }
 }
 
-fn plain(value: &Value) -> String {
+pub fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn pascal_case(key: &str) -> String {
+    let letters = key.split('_').flat_map(|word| word.chars().enumerate());
+    letters.map(|(index, c)| if index == 0 { c.to_ascii_uppercase() } else { c }).collect()
 }
 
 pub fn snake_case(name: &str) -> String {

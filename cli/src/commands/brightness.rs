@@ -5,7 +5,7 @@ use std::time::Duration;
 use paneld_dbus::BacklightProxy;
 
 use crate::properties::{BACKLIGHT, Properties};
-use crate::{Context, Outcome};
+use crate::{Context, Failure, Outcome};
 
 /// Show or set the brightness, from 0 to 100
 ///
@@ -57,17 +57,17 @@ impl Args {
             }
         }
         let backlight = Properties::read(&bus, BACKLIGHT).await?;
-        context.result(&backlight, || describe(&backlight) + "\n")
+        context.try_result(&backlight, || Ok(describe(&backlight)? + "\n"))
     }
 }
 
-pub fn describe(backlight: &Properties) -> String {
-    let (brightness, ceiling) = (backlight.number("brightness"), backlight.number("ceiling"));
-    if !backlight.flag("dimmable") {
+pub fn describe(backlight: &Properties) -> Result<String, Failure> {
+    let (brightness, ceiling) = (backlight.number("brightness")?, backlight.number("ceiling")?);
+    Ok(if !backlight.flag("dimmable")? {
         "not dimmable".into()
     } else if ceiling < brightness {
         format!("{brightness} %, held to {ceiling} % by heat")
     } else {
         format!("{brightness} %")
-    }
+    })
 }

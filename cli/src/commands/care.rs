@@ -8,7 +8,7 @@ use paneld_dbus::CareProxy;
 use serde_json::Value;
 
 use crate::output::{fields, note};
-use crate::properties::{CARE, Properties};
+use crate::properties::{CARE, Properties, plain};
 use crate::{Context, Failure, Outcome};
 
 /// Show what is done against image sticking and heat, and the panel's record
@@ -63,7 +63,7 @@ impl Args {
         let bus = context.connect().await?;
         let Some(action) = self.action else {
             let care = Properties::read(&bus, CARE).await?;
-            return context.result(&care, || describe(&care));
+            return context.try_result(&care, || describe(&care));
         };
         let proxy = CareProxy::new(&bus).await?;
         match action {
@@ -75,7 +75,7 @@ impl Args {
             Action::Ageing { stop: true } => proxy.stop_ageing().await?,
         }
         let care = Properties::read(&bus, CARE).await?;
-        context.result(&care, || phase(&care) + "\n")
+        context.try_result(&care, || Ok(phase(&care)? + "\n"))
     }
 }
 
@@ -103,15 +103,11 @@ impl Inhibit {
 async fn until_released(proxy: &CareProxy<'_>) -> Outcome {
     let bus = proxy.inner().connection();
     let own_name = bus.unique_name().map(ToString::to_string).unwrap_or_default();
-    while rows(&Properties::read(bus, CARE).await?, "inhibitors").any(|held| held[2] == *own_name) {
+    let is_ours = |held: &Value| held[2] == *own_name;
+    while Properties::read(bus, CARE).await?.array("inhibitors")?.iter().any(is_ours) {
         tokio::time::sleep(Duration::from_secs(1)).await;
     }
     Ok(())
-}
-
-/// The members of each struct in an array.
-fn rows<'a>(care: &'a Properties, key: &str) -> impl Iterator<Item = &'a Value> {
-    care.0.get(key).and_then(Value::as_array).into_iter().flatten()
 }
 
 fn span(seconds: f64) -> String {
@@ -126,62 +122,62 @@ fn until(date: f64) -> String {
     span((date - now).round())
 }
 
-fn phase(care: &Properties) -> String {
-    match &*care.text("phase") {
+fn phase(care: &Properties) -> Result<String, Failure> {
+    Ok(match &*care.text("phase")? {
         "idle" => "idle while the panel is off".into(),
         "warning" => "a refresh is due".into(),
         "resting" => {
             format!(
                 "resting ({}) for {}",
-                care.text("rest_reason"),
-                until(care.number("rest_ends"))
+                care.text("rest_reason")?,
+                until(care.number("rest_ends")?)
             )
         }
-        "ageing" => format!("ageing for another {}", span(care.number("ageing_left_seconds"))),
+        "ageing" => format!("ageing for another {}", span(care.number("ageing_left_seconds")?)),
         other => other.into(),
-    }
+    })
 }
 
-fn describe(care: &Properties) -> String {
-    let time = |key: &str| span(care.number(&format!("{key}_seconds")));
-    let hours = |key| format!("{:.1} h", care.number(key) / 3600.0);
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let (limit, grace, refresh) = (time("static_limit"), time("grace"), time("refresh"));
+fn describe(care: &Properties) -> Result<String, Failure> {
+    let time = |key: &str| care.number(&format!("{key}_seconds")).map(span);
+    let hours = |key| care.number(key).map(|seconds| format!("{:.1} h", seconds / 3600.0));
+    let (limit, grace, refresh) = (time("static_limit")?, time("grace")?, time("refresh")?);
     let mut lines = vec![
-        ("care", phase(care)),
+        ("care", phase(care)?),
         ("rule", format!("{refresh} of motion within {limit} still, after {grace} of grace")),
-        ("evidence", format!("{}: {}", care.text("evidence"), care.text("evidence_limits"))),
-        ("still for", time("still")),
-        ("owed", time("owed")),
+        ("evidence", format!("{}: {}", care.text("evidence")?, care.text("evidence_limits")?)),
+        ("still for", time("still")?),
+        ("owed", time("owed")?),
     ];
     lines.extend(
-        rows(care, "logos")
+        care.array("logos")?
+            .iter()
             .map(|area| ("logo", format!("{}×{} at {}, {}", area[2], area[3], area[0], area[1]))),
     );
-    lines.extend(rows(care, "inhibitors").map(|held| {
-        let left = until(held[3].as_f64().unwrap_or_default());
-        ("inhibit", format!("{}: {} (at most {left} more)", text(&held[0]), text(&held[1])))
+    lines.extend(care.array("inhibitors")?.iter().map(|held| {
+        let left = held[3].as_f64().map(|end| format!(" (at most {} more)", until(end)));
+        ("inhibit", format!("{}: {}{}", plain(&held[0]), plain(&held[1]), left.unwrap_or_default()))
     }));
-    let offset = care.list("pixel_offset").join(", ");
-    lines.push(("drift", format!("offset {offset}; colour phase {}°", care.text("colour_phase"))));
-    lines.push(("use", format!("{} since a rest, {} today", time("on"), time("today"))));
-    if care.number("next_rest") > 0.0 {
-        lines.push(("next rest", format!("in {}", until(care.number("next_rest")))));
+    let offset = care.list("pixel_offset")?.join(", ");
+    lines.push(("drift", format!("offset {offset}; colour phase {}°", care.text("colour_phase")?)));
+    lines.push(("use", format!("{} since a rest, {} today", time("on")?, time("today")?)));
+    if care.number("next_rest")? > 0.0 {
+        lines.push(("next rest", format!("in {}", until(care.number("next_rest")?))));
     }
-    if !care.flag("clock_set") {
+    if !care.flag("clock_set")? {
         lines.push(("clock", "not set, so rest windows do not apply".into()));
     }
-    let degrees: String = care.list("temperatures").iter().map(|c| format!(", {c} °C")).collect();
+    let degrees: String = care.list("temperatures")?.iter().map(|c| format!(", {c} °C")).collect();
     lines.extend([
-        ("heat", care.text("heat") + &degrees),
-        ("powered", hours("powered_seconds")),
-        ("lit", hours("lit_seconds")),
-        ("cycles", care.text("cycle_count")),
-        ("lock losses", care.text("lock_loss_count")),
-        ("longest still", time("longest_still")),
-        ("refreshes", care.text("refresh_count")),
-        ("overruns", care.text("overrun_count")),
-        ("aged", if care.flag("aged") { "yes" } else { "no" }.into()),
+        ("heat", care.text("heat")? + &degrees),
+        ("powered", hours("powered_seconds")?),
+        ("lit", hours("lit_seconds")?),
+        ("cycles", care.text("cycle_count")?),
+        ("lock losses", care.text("lock_loss_count")?),
+        ("longest still", time("longest_still")?),
+        ("refreshes", care.text("refresh_count")?),
+        ("overruns", care.text("overrun_count")?),
+        ("aged", if care.flag("aged")? { "yes" } else { "no" }.into()),
     ]);
-    fields(lines)
+    Ok(fields(lines))
 }

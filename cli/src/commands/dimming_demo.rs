@@ -22,7 +22,7 @@ impl Args {
             LocalDimmingProxy::new(&bus).await?.set_demo(on).await?;
         }
         let dimming = Properties::read(&bus, LOCAL_DIMMING).await?;
-        let state = match (dimming.flag("supported"), dimming.flag("demo")) {
+        let state = match (dimming.flag("supported")?, dimming.flag("demo")?) {
             (false, _) => "not supported by this panel",
             (true, true) => "on",
             (true, false) => "off",

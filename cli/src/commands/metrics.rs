@@ -1,6 +1,8 @@
 //! `panelctl metrics`
 
+use paneld_care::{Doing, HeatState};
 use serde_json::json;
+use strum::VariantNames;
 
 use crate::properties::{CARE, PANEL, Properties};
 use crate::{Context, Outcome};
@@ -30,9 +32,7 @@ const FIGURES: [(&str, &str, &str); 12] = [
 ];
 
 const STATES: &[&str] = &["off", "starting", "on", "stopping", "recovering", "fault"];
-const PHASES: &[&str] = &["idle", "watching", "warning", "refreshing", "resting", "ageing"];
 const EVIDENCE: &[&str] = &["pending", "pixels", "crc", "flips", "hints", "timer", "none"];
-const HEAT: &[&str] = &["unwatched", "normal", "cold", "dimmed", "off", "sensor-failed"];
 
 impl Args {
     pub async fn run(self, context: &Context) -> Outcome {
@@ -43,31 +43,36 @@ impl Args {
     }
 }
 
+/// A metric whose property the daemon did not send is left out, as Prometheus expects.
 fn exposition(panel: &Properties, care: &Properties) -> String {
-    let single = |name, help, value: f64| family(name, help, [(String::new(), value)]);
-    let count = |source: &Properties, key| source.list(key).len() as f64;
-    let mut text = family("info", "The panel.", [(label("model", &panel.text("model")), 1.0)]);
-    text += &one_of("state", "The panel's power state.", STATES, &panel.text("state"));
-    text += &single("warnings", "Entries in the Warnings property.", count(panel, "warnings"));
-    text.extend(FIGURES.map(|(name, key, help)| single(name, help, care.number(key))));
-    text += &one_of("care_phase", "What care is doing.", PHASES, &care.text("phase"));
-    text += &one_of("evidence", "How a still picture is told.", EVIDENCE, &care.text("evidence"));
-    text += &single("logos", "Bright still areas in a moving picture.", count(care, "logos"));
-    text += &single("inhibitors", "Inhibits that are held.", count(care, "inhibitors"));
-    text += &one_of("heat", "What the temperature calls for.", HEAT, &care.text("heat"));
-    if let Some(celsius) = care.list("temperatures").first().and_then(|text| text.parse().ok()) {
-        text += &single("temperature_celsius", "The sensor's last reading.", celsius);
-    }
-    text
+    let single =
+        |name, help, value: Option<f64>| Some(family(name, help, [(String::new(), value?)]));
+    let count = |source: &Properties, key| source.array(key).ok().map(|items| items.len() as f64);
+    let info = |model: String| family("info", "The panel.", [(label("model", &model), 1.0)]);
+    let celsius = care.array("temperatures").ok().and_then(|all| all.first()?.as_f64());
+    let mut families = vec![
+        panel.text("model").ok().map(info),
+        one_of("state", "The panel's power state.", STATES, panel),
+        single("warnings", "Entries in the Warnings property.", count(panel, "warnings")),
+    ];
+    families.extend(FIGURES.map(|(name, key, help)| single(name, help, care.number(key).ok())));
+    families.extend([
+        one_of("care_phase", "What care is doing.", Doing::VARIANTS, care),
+        one_of("evidence", "How a still picture is detected.", EVIDENCE, care),
+        single("logos", "Bright still areas in a moving picture.", count(care, "logos")),
+        single("inhibitors", "Inhibits that are held.", count(care, "inhibitors")),
+        one_of("heat", "What the temperature calls for.", HeatState::VARIANTS, care),
+        single("temperature_celsius", "The sensor's last reading.", celsius),
+    ]);
+    families.into_iter().flatten().collect()
 }
 
-fn one_of(name: &str, help: &str, choices: &[&str], present: &str) -> String {
+/// The last word of `name` is both the label and the property.
+fn one_of(name: &str, help: &str, choices: &[&str], source: &Properties) -> Option<String> {
     let key = name.rsplit('_').next().unwrap_or(name);
-    family(
-        name,
-        help,
-        choices.iter().map(|choice| (label(key, choice), (*choice == present).into())),
-    )
+    let present = source.text(key).ok()?;
+    let samples = choices.iter().map(|choice| (label(key, choice), (*choice == present).into()));
+    Some(family(name, help, samples))
 }
 
 fn family(name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) -> String {

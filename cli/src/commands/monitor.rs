@@ -11,10 +11,10 @@ use zbus::fdo::DBusProxy;
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, Message, MessageStream, OwnedVariant, Structure};
 
-use crate::properties::{PANEL, Properties, snake_case, to_json};
+use crate::properties::{PANEL, Properties, plain, snake_case, to_json};
 use crate::{Context, Failure, Outcome, output, scope};
 
-const THE_BUS: &str = "org.freedesktop.DBus";
+const BROKER: &str = "org.freedesktop.DBus";
 
 /// Follow changes of state and edges on the wires, until interrupted
 ///
@@ -50,7 +50,7 @@ impl Args {
         let mut stream = MessageStream::from(&signals);
         let from = |sender| MatchRule::builder().msg_type(Type::Signal).sender(sender);
         let bus = DBusProxy::new(&signals).await?;
-        bus.add_match_rule(from(THE_BUS).member("NameOwnerChanged").add_arg(BUS_NAME).build()?)
+        bus.add_match_rule(from(BROKER).member("NameOwnerChanged").add_arg(BUS_NAME).build()?)
             .await?;
         bus.add_match_rule(from(BUS_NAME).path(OBJECT_PATH).build()?).await?;
         let mut supply = Supply::default();
@@ -129,9 +129,10 @@ fn print(context: &Context, event: &Event) -> Outcome {
         Event::Daemon { time_us, running } => {
             (time_us, vec![format!("paneld {}", if *running { "started" } else { "stopped" })])
         }
-        Event::Properties { time_us, changed, .. } => {
-            (time_us, changed.0.keys().map(|key| format!("{key}: {}", changed.text(key))).collect())
-        }
+        Event::Properties { time_us, changed, .. } => (
+            time_us,
+            changed.0.iter().map(|(key, value)| format!("{key}: {}", plain(value))).collect(),
+        ),
         Event::Edge(scope::JsonEdge(edge, supply)) => {
             (&edge.time_us, vec![scope::describe_edge(edge, supply)])
         }

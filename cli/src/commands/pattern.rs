@@ -122,7 +122,7 @@ impl PngTarget {
     /// The model's name is not enough: the daemon may run an edited copy of a shipped profile.
     async fn of_daemon(context: &Context) -> Result<Self, Failure> {
         let bus = context.connect().await?;
-        let model = Properties::read(&bus, PANEL).await?.text("model");
+        let model = Properties::read(&bus, PANEL).await?.text("model")?;
         let (width, height, lanes, sections, bits) =
             PatternsProxy::new(&bus).await?.geometry().await?;
         Ok(Self { model, width, height, lanes, sections, bits })
@@ -131,7 +131,7 @@ impl PngTarget {
 
 /// It asks instead of waiting for a signal, so that it also notices a daemon that has died.
 async fn until_gone(bus: &Connection, name: &str) -> Outcome {
-    while Properties::read(bus, PATTERNS).await?.text("showing") == name {
+    while Properties::read(bus, PATTERNS).await?.text("showing")? == name {
         tokio::time::sleep(Duration::from_millis(200)).await;
     }
     Ok(())

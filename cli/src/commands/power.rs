@@ -8,7 +8,7 @@ use crate::{Context, Outcome};
 
 /// Power the panel on, and wait for its backlight
 ///
-/// This also leaves a fault. It first waits out what remains of the panel's minimum off time.
+/// This also clears a fault. It first waits out what remains of the panel's minimum off time.
 #[derive(clap::Args)]
 pub struct On {}
 
@@ -34,5 +34,7 @@ impl Off {
 
 async fn print_state(context: &Context, bus: &Connection) -> Outcome {
     let panel = Properties::read(bus, PANEL).await?.only(&["model", "state", "reason"]);
-    context.result(&panel, || format!("{} is {}\n", panel.text("model"), panel.text("state")))
+    context.try_result(&panel, || {
+        Ok(format!("{} is {}\n", panel.text("model")?, panel.text("state")?))
+    })
 }

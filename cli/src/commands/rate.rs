@@ -4,7 +4,7 @@ use paneld_dbus::PanelProxy;
 
 use crate::output::fields;
 use crate::properties::{PANEL, Properties};
-use crate::{Context, Outcome};
+use crate::{Context, Failure, Outcome};
 
 /// Show or change the refresh rate
 ///
@@ -37,16 +37,16 @@ impl Args {
         }
         let keys = ["modeline", "refresh_rate", "measured_refresh_rate"];
         let panel = Properties::read(&bus, PANEL).await?.only(&keys);
-        context.result(&panel, || {
-            fields([("rate", describe(&panel)), ("modeline", panel.text("modeline"))])
+        context.try_result(&panel, || {
+            Ok(fields([("rate", describe(&panel)?), ("modeline", panel.text("modeline")?)]))
         })
     }
 }
 
-pub fn describe(panel: &Properties) -> String {
-    let asked = format!("{:.3} Hz", panel.number("refresh_rate"));
-    match panel.number("measured_refresh_rate") {
+pub fn describe(panel: &Properties) -> Result<String, Failure> {
+    let asked = format!("{:.3} Hz", panel.number("refresh_rate")?);
+    Ok(match panel.number("measured_refresh_rate")? {
         0.0 => asked,
         measured => format!("{asked}, measured {measured:.3} Hz"),
-    }
+    })
 }

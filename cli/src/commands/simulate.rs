@@ -149,11 +149,12 @@ impl Args {
 }
 
 fn list_violations(context: &Context, simulator: &Properties) -> Outcome {
-    let printed = context.result(simulator, || match &simulator.list("violation_log")[..] {
+    let (log, count) = (simulator.list("violation_log")?, simulator.number("violations")?);
+    let printed = context.result(simulator, || match &log[..] {
         [] => "no violations\n".into(),
         log => log.join("\n") + "\n",
     });
-    match simulator.number("violations") {
+    match count {
         0.0 => printed,
         count => Err(Failure::new(format!("the simulated panel was mistreated {count} time(s)"))),
     }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{brightness, rate};
 use crate::output::fields;
 use crate::properties::{BACKLIGHT, DISPLAY, PANEL, Properties, SIMULATOR};
-use crate::{Context, Outcome};
+use crate::{Context, Failure, Outcome};
 
 /// Show the panel's state and why, its mode, its link and any warnings
 #[derive(clap::Args)]
@@ -33,45 +33,48 @@ impl Args {
             display: Properties::read_optional(&bus, DISPLAY).await?,
             simulator: Properties::read_optional(&bus, SIMULATOR).await?,
         };
-        context.result(&status, || status.as_text())
+        context.try_result(&status, || status.as_text())
     }
 }
 
 /// The state with its reason.
-pub fn describe_state(panel: &Properties) -> String {
-    match panel.text("reason") {
-        reason if reason.is_empty() => panel.text("state"),
-        reason => format!("{} ({reason})", panel.text("state")),
-    }
+fn describe_state(panel: &Properties) -> Result<String, Failure> {
+    let (state, reason) = (panel.text("state")?, panel.text("reason")?);
+    Ok(if reason.is_empty() { state } else { format!("{state} ({reason})") })
 }
 
 impl Status {
-    fn as_text(&self) -> String {
+    fn as_text(&self) -> Result<String, Failure> {
         let panel = &self.panel;
-        let count = |key: &str| format!("{} {}", key.replace('_', " "), panel.text(key));
-        let counters =
-            ["lock_losses", "lock_glitches", "retrains", "recovery_cycles", "missed_limits"];
+        let mut counters = Vec::new();
+        for key in ["lock_losses", "lock_glitches", "retrains", "recovery_cycles", "missed_limits"]
+        {
+            counters.push(format!("{} {}", key.replace('_', " "), panel.text(key)?));
+        }
         let mut rows = vec![
-            ("panel", panel.text("model")),
-            ("state", describe_state(panel)),
-            ("rate", rate::describe(panel)),
-            ("modeline", panel.text("modeline")),
-            ("link", panel.text("link")),
-            ("counters", counters.map(count).join(", ")),
+            ("panel", panel.text("model")?),
+            ("state", describe_state(panel)?),
+            ("rate", rate::describe(panel)?),
+            ("modeline", panel.text("modeline")?),
+            ("link", panel.text("link")?),
+            ("counters", counters.join(", ")),
         ];
-        rows.extend(self.backlight.iter().map(|light| ("brightness", brightness::describe(light))));
-        rows.extend(self.display.iter().map(|display| {
-            let (owner, handover) = (display.text("owner"), display.text("handover"));
-            ("display", format!("with {owner}, handover by {handover}"))
-        }));
-        rows.extend(self.simulator.iter().map(|simulator| {
-            ("simulator", format!("datasheet violations {}", simulator.text("violations")))
-        }));
-        let assumed = panel.list("assumed").len();
+        if let Some(backlight) = &self.backlight {
+            rows.push(("brightness", brightness::describe(backlight)?));
+        }
+        if let Some(display) = &self.display {
+            let (owner, handover) = (display.text("owner")?, display.text("handover")?);
+            rows.push(("display", format!("with {owner}, handover by {handover}")));
+        }
+        if let Some(simulator) = &self.simulator {
+            let violations = simulator.text("violations")?;
+            rows.push(("simulator", format!("datasheet violations {violations}")));
+        }
+        let assumed = panel.list("assumed")?.len();
         if assumed > 0 {
             rows.push(("assumed", format!("{assumed} of the profile's values; --json lists them")));
         }
-        rows.extend(panel.list("warnings").into_iter().map(|warning| ("warning", warning)));
-        fields(rows)
+        rows.extend(panel.list("warnings")?.into_iter().map(|warning| ("warning", warning)));
+        Ok(fields(rows))
     }
 }

@@ -49,7 +49,7 @@ impl Args {
             ));
         }
         let bus = context.connect().await?;
-        let model = Properties::read(&bus, PANEL).await?.text("model");
+        let model = Properties::read(&bus, PANEL).await?.text("model")?;
         let panel = PanelProxy::new(&bus).await?;
         let (edges, supply) = (panel.get_trace().await?, panel.supply().await?);
         let capture = Capture::new(&model, &edges, self.all).with_supply(supply);

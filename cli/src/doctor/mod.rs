@@ -12,8 +12,8 @@ use paneld_board::Board;
 
 pub use finding::{Finding, Verdict};
 
-use crate::Context;
 use crate::properties::{PANEL, Properties};
+use crate::{Context, Failure};
 
 /// The findings so far about a board whose config could be read.
 struct Examination<'a> {
@@ -29,7 +29,8 @@ pub async fn examine(config: &Path, context: &Context) -> Vec<Finding> {
     let board = Board::load(config);
     let mut findings = match &board {
         Ok(board) => {
-            let is_lit = daemon.as_ref().is_ok_and(|panel| panel.text("state") == "on");
+            let is_lit =
+                daemon.as_ref().is_ok_and(|panel| panel.text("state").is_ok_and(|s| s == "on"));
             examine_board(board, config, is_lit)
         }
         Err(problem) => {
@@ -43,8 +44,8 @@ pub async fn examine(config: &Path, context: &Context) -> Vec<Finding> {
             ]
         }
     };
-    match daemon {
-        Ok(panel) => findings.extend(running_daemon(&panel, board.as_ref().ok())),
+    match daemon.and_then(|panel| running_daemon(&panel, board.as_ref().ok())) {
+        Ok(found) => findings.extend(found),
         Err(failure) => {
             let explained = failure.explain(context);
             let (detail, remedy) =
@@ -110,9 +111,9 @@ impl Examination<'_> {
     }
 }
 
-fn running_daemon(panel: &Properties, board: Option<&Board>) -> Vec<Finding> {
-    let (model, state) = (panel.text("model"), panel.text("state"));
-    let detail = format!("running; {model} is in the state {state}: {}", panel.text("reason"));
+fn running_daemon(panel: &Properties, board: Option<&Board>) -> Result<Vec<Finding>, Failure> {
+    let (model, state) = (panel.text("model")?, panel.text("state")?);
+    let detail = format!("running; {model} is in the state {state}: {}", panel.text("reason")?);
     let mut findings = vec![match &*state {
         "fault" => Finding::fail("daemon", detail, "remove the cause, then run `panelctl on`"),
         "recovering" => Finding::warn("daemon", detail, "follow it with `panelctl monitor`"),
@@ -123,12 +124,12 @@ fn running_daemon(panel: &Properties, board: Option<&Board>) -> Vec<Finding> {
         let detail = format!("it drives a {model}, but the config names {wanted}");
         findings.push(Finding::warn("daemon", detail, "run `systemctl restart paneld`"));
     }
-    let missed = panel.number("missed_limits");
+    let missed = panel.number("missed_limits")?;
     if missed > 0.0 {
         let detail = format!("{missed} interval(s) missed the datasheet's limits");
         findings.push(Finding::warn("daemon", detail, "`panelctl trace --all` shows which"));
     }
     let warning = |text| Finding::warn("daemon", text, "`journalctl -u paneld` has more");
-    findings.extend(panel.list("warnings").into_iter().map(warning));
-    findings
+    findings.extend(panel.list("warnings")?.into_iter().map(warning));
+    Ok(findings)
 }

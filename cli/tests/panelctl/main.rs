@@ -6,6 +6,7 @@ mod control;
 mod diagnosing;
 mod errors;
 mod harness;
+mod missing_properties;
 mod pictures;
 mod simulating;
 mod vcom;

@@ -1,6 +1,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::process::Stdio;
+use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
 use nix::sys::termios::tcgetattr;
@@ -132,6 +133,9 @@ fn auto_holds_its_preview_through_a_slow_reading_and_reverts_when_interrupted() 
     assert_untouched(&bench);
 }
 
+/// In a group of keys, a gap long enough for panelctl to read the bytes before it on their own.
+const PAUSE: char = '…';
+
 /// Types each group of keys once the screen shows its cue, and returns the result.
 fn tune(bench: &Bench, script: &[(&str, &str)]) -> String {
     let pty = nix::pty::openpty(None, None).expect("a terminal");
@@ -149,7 +153,12 @@ fn tune(bench: &Bench, script: &[(&str, &str)]) -> String {
             let _ = terminal.read_to_end(&mut shown);
             String::from_utf8_lossy(&shown).contains(cue)
         });
-        terminal.write_all(keys.as_bytes()).expect("a terminal");
+        for (index, part) in keys.split(PAUSE).enumerate() {
+            if index > 0 {
+                std::thread::sleep(Duration::from_millis(100));
+            }
+            terminal.write_all(part.as_bytes()).expect("a terminal");
+        }
     }
     let result = std::io::read_to_string(tune.0.stdout.take().expect("a pipe")).expect("text");
     assert_eq!(tcgetattr(&pty.slave), Ok(before), "the terminal is as it was");
@@ -166,4 +175,56 @@ fn tune_follows_the_arrow_keys_and_stores_only_on_enter_and_y() {
 
     let stored = tune(&bench, &[("VCOM 64", "\x1b[A\x1b[C\r"), ("Store 73?", "y")]);
     assert_has(&stored, "stored VCOM 73");
+}
+
+#[test]
+fn tune_reads_arrows_in_every_form_and_skips_other_sequences() {
+    let bench = quick("");
+    let keys = "\x1b[A\x1b[A\x1bOB\x1b[1;5C\x1b[15~\x1b[D\x1b[D";
+    assert_has(&tune(&bench, &[("VCOM 64", keys), ("VCOM 71", "Q")]), "last value tried was 71");
+}
+
+#[test]
+fn tune_takes_an_arrow_that_arrives_a_byte_at_a_time() {
+    let bench = quick("");
+    let script = [
+        ("VCOM 64", "\x1b…[C"),
+        ("VCOM 65", "\x1b…[…A"),
+        ("VCOM 73", "\x1b[…C"),
+        ("VCOM 74", "\x1b…O…C"),
+        ("VCOM 75", "\x1b…[15~\x1b…[[A\x1b…[1;…5C"),
+        ("VCOM 76", "\r"),
+        ("Store 76?", "y"),
+    ];
+    assert_has(&tune(&bench, &script), "stored VCOM 76");
+}
+
+#[test]
+fn tune_leaves_on_a_lone_escape_and_on_each_control_key() {
+    let bench = quick("");
+    for key in ["\x1b", "\x1b…y", "\x1by", "\x04", "\x1c"] {
+        let left = tune(&bench, &[("VCOM 64", "+\r"), ("Store 65?", key)]);
+        assert_has(&left, "back at 64");
+    }
+    assert_untouched(&bench);
+}
+
+#[test]
+fn tune_reverts_when_its_terminal_goes_away() {
+    let bench = quick("");
+    let pty = nix::pty::openpty(None, None).unwrap();
+    // Otherwise panelctl would inherit the master, and keep its own terminal open.
+    let close_on_exec = nix::fcntl::FcntlArg::F_SETFD(nix::fcntl::FdFlag::FD_CLOEXEC);
+    nix::fcntl::fcntl(&pty.master, close_on_exec).unwrap();
+    let mut tune = bench.panelctl();
+    tune.args(["--user", "vcom", "tune"]).stdout(Stdio::null());
+    tune.stdin(pty.slave.try_clone().unwrap()).stderr(pty.slave);
+    let mut tune = Process(tune.spawn().unwrap());
+    let mut terminal = File::from(pty.master);
+    terminal.read_exact(&mut [0]).unwrap();
+    terminal.write_all(b"+").unwrap();
+    wait_until("the preview", || bench.ok(&["vcom", "get"]) == "65\n");
+    drop(terminal);
+    wait_until("tune to end", || tune.0.try_wait().unwrap().is_some());
+    assert_untouched(&bench);
 }

@@ -2,6 +2,7 @@
 
 mod auto;
 mod history;
+mod keys;
 mod meter;
 mod screen;
 mod search;
@@ -73,14 +74,14 @@ impl Args {
         match self.action {
             Action::Get => {
                 let value = vcom.read().await?;
-                let previewing = Properties::read(&bus, VCOM).await?.flag("previewing");
+                let previewing = Properties::read(&bus, VCOM).await?.flag("previewing")?;
                 let result = json!({ "value": value, "previewing": previewing });
                 context.result(&result, || format!("{value}\n"))
             }
             Action::Set { value } => {
                 let value = value.code(&vcom, Overflow::Clamp).await?;
                 vcom.preview(value).await?;
-                let timeout = preview_timeout(&Properties::read(&bus, VCOM).await?);
+                let timeout = preview_timeout(&Properties::read(&bus, VCOM).await?)?;
                 let result = json!({ "value": value, "previewing": true });
                 context.result(&result, || previewed(value, timeout))
             }
@@ -110,8 +111,8 @@ impl Args {
     }
 }
 
-fn preview_timeout(properties: &Properties) -> Duration {
-    Duration::from_millis(properties.number("preview_timeout_ms") as u64)
+fn preview_timeout(properties: &Properties) -> Result<Duration, Failure> {
+    Ok(Duration::from_millis(properties.number("preview_timeout_ms")? as u64))
 }
 
 fn previewed(value: u8, timeout: Duration) -> String {

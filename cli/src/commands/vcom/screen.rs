@@ -1,6 +1,6 @@
 //! What the tune screen shows, and what each key does to it.
 
-use super::terminal::Key;
+use super::keys::Key;
 
 const BIG_STEP: i8 = 8;
 

@@ -33,13 +33,14 @@ impl<'a> Session<'a> {
     pub async fn begin(bus: &'a Connection, pattern: Option<String>) -> Result<Self, Failure> {
         let (vcom, patterns) = (VcomProxy::new(bus).await?, PatternsProxy::new(bus).await?);
         let properties = Properties::read(bus, VCOM).await?;
-        if properties.flag("previewing") {
+        if properties.flag("previewing")? {
             vcom.revert().await?;
         }
         let stored = vcom.read().await?;
         let pattern =
-            pattern.unwrap_or_else(|| properties.text("flicker_pattern")).to_ascii_lowercase();
-        let (most, timeout) = (properties.number("max_value") as u8, preview_timeout(&properties));
+            pattern.map_or_else(|| properties.text("flicker_pattern"), Ok)?.to_ascii_lowercase();
+        let (most, timeout) =
+            (properties.number("max_value")? as u8, preview_timeout(&properties)?);
         let (value, preview_due, pattern_due) = (stored, Instant::now(), Instant::now());
         let mut session = Self {
             bus,
@@ -97,7 +98,7 @@ impl<'a> Session<'a> {
 
     /// Fails if the panel no longer shows the pattern at the previewed value.
     pub async fn confirm(&self) -> Outcome {
-        if self.is_showing().await? && Properties::read(self.bus, VCOM).await?.flag("previewing") {
+        if self.is_showing().await? && Properties::read(self.bus, VCOM).await?.flag("previewing")? {
             return Ok(());
         }
         Err(Failure::new(
@@ -107,7 +108,7 @@ impl<'a> Session<'a> {
     }
 
     async fn is_showing(&self) -> Result<bool, Failure> {
-        Ok(Properties::read(self.bus, PATTERNS).await?.text("showing") == self.pattern)
+        Ok(Properties::read(self.bus, PATTERNS).await?.text("showing")? == self.pattern)
     }
 
     /// If the store fails, the error still tells the value that was found.

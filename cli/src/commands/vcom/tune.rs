@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use paneld_dbus::VcomProxy;
 use serde_json::json;
-use tokio::signal::unix::{SignalKind, signal};
 use zbus::Connection;
 
 use super::screen::{Choice, Screen};
@@ -14,7 +13,7 @@ use crate::interrupt::Interrupts;
 use crate::{Context, Failure, Outcome};
 
 /// A screen that someone walked away from must not keep a flicker pattern up.
-const MOST_IDLE: Duration = Duration::from_secs(300);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Trim the flicker by eye, with the arrow keys
 ///
@@ -64,8 +63,6 @@ impl Args {
 }
 
 async fn interact(session: &mut Session<'_>, screen: &mut Screen) -> Result<Choice, Failure> {
-    let mut resized = signal(SignalKind::window_change())
-        .map_err(|error| Failure::new(format!("cannot follow the terminal's size: {error}")))?;
     let mut terminal = Terminal::take()?;
     let mut choice = None;
     loop {
@@ -80,18 +77,9 @@ async fn interact(session: &mut Session<'_>, screen: &mut Screen) -> Result<Choi
         if choice == Some(Choice::Store) {
             return Ok(Choice::Store);
         }
-        let input = async {
-            tokio::select! {
-                keys = terminal.keys.recv() => keys,
-                _ = resized.recv() => Some(Vec::new()),
-                () = tokio::time::sleep(MOST_IDLE) => None,
-            }
-        };
-        let Some(mut keys) = session.holding(input).await? else { return Ok(Choice::Leave) };
-        // A held key repeats faster than the chip takes values, so all that waited count as one.
-        while let Ok(more) = terminal.keys.try_recv() {
-            keys.extend(more);
-        }
+        let input = tokio::time::timeout(IDLE_TIMEOUT, terminal.keys());
+        let Ok(Some(keys)) = session.holding(input).await? else { return Ok(Choice::Leave) };
+        // A held key repeats faster than the chip takes values, so only the last value is sent.
         choice = keys.into_iter().find_map(|key| screen.press(key));
         if choice == Some(Choice::Leave) {
             return Ok(Choice::Leave);
