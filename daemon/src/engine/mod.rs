@@ -1,18 +1,28 @@
-//! The thread that owns the hardware: it feeds events to the sequencer and carries out its actions.
+//! The one owner of the hardware: it feeds events to the sequencer and carries out its actions.
 //!
-//! It blocks on nothing but its own wait. Modesets, I2C, the disk, the journal and D-Bus all have
-//! other threads, so none of them can delay cutting the backlight.
+//! `policy` decides, and `run` gives it a thread and devices. That thread shares no lock with any
+//! other: commands and device events come in through mailboxes, and all that it has to say goes out
+//! through `publish`. Modesets and drawing are on the thread of `display`.
 
-mod commands;
-mod errands;
+mod callers;
+mod command;
+mod describe;
+mod display;
 mod handle;
-mod notices;
 mod plan;
-mod requests;
+mod policy;
+mod publish;
+mod rate;
 mod run;
+mod show;
 mod status;
-mod words;
+#[cfg(test)]
+mod tests;
+mod trace;
 
-pub use handle::{Command, Engine, Inbox, Notification, Reply};
-pub use run::{Start, spawn};
+pub use command::{CallLimit, Command, Reply};
+pub use handle::Engine;
+pub use policy::Start;
+pub use publish::EngineEvent;
+pub use run::Unstarted;
 pub use status::Status;

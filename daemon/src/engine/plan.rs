@@ -3,19 +3,19 @@
 use drm_modes::Mode;
 use paneld_board::Board;
 use paneld_board::config::{OnBlank, OnMissedMaximum};
-use paneld_sequencer::{Found, Input, Instant, LegalMode, Output, Plan, Signal};
+use paneld_sequencer::{Event, Found, Input, Instant, LegalMode, Output, Plan, Signal};
 
-use crate::hardware::Part;
+use crate::ports::{Part, PartId};
 
-pub fn plan(board: &Board, watched: &[Input]) -> Plan {
+pub fn plan(board: &Board, wired: &[PartId]) -> Plan {
     let config = &board.config;
     Plan {
         power: board.power.clone(),
         vdd_rise: board.vdd_rise_range(),
         vdd_fall: board.vdd_fall(),
         raises_pins: board.raises_option_pin(),
-        watches_htpdn: watched.contains(&Input::Htpdn),
-        watches_lock: watched.contains(&Input::Lockn),
+        watches_htpdn: wired.contains(&PartId::Input(Input::Htpdn)),
+        watches_lock: wired.contains(&PartId::Input(Input::Lockn)),
         glitch: config.link.glitch,
         htpdn_timeout: config.link.htpdn_timeout,
         lock_timeout: config.link.lock_timeout,
@@ -62,4 +62,17 @@ pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found
         }
     }
     found
+}
+
+/// For a part that was gone. The power cycle that follows switches off a line that is in doubt.
+pub fn found_again(board: &Board, part: &Part, at: Instant) -> Event {
+    match *part {
+        Part::Output { output, level, .. } => {
+            Event::OutputFound { output, on: level.on || !level.is_sure }
+        }
+        Part::Input { input, active, .. } => Event::Input { input, active, at },
+        Part::Display { mode, owned, .. } => {
+            Event::DisplayFound { signal: signal(board, mode), owned }
+        }
+    }
 }

@@ -1,9 +1,9 @@
 //! What the engine publishes about the panel.
 
-use std::collections::BTreeMap;
-
 use drm_modes::Mode;
 use paneld_sequencer::{LinkState, State};
+
+use crate::ports::Error;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Status {
@@ -19,8 +19,6 @@ pub struct Status {
     pub lit: bool,
     /// Every wire is off.
     pub down: bool,
-    /// The user wants the panel on, whatever holds it off.
-    pub wish: bool,
     pub ui_has_display: bool,
     /// A picture of the daemon's own is up, or on its way.
     pub showing: bool,
@@ -29,8 +27,6 @@ pub struct Status {
     /// The sequencer is waiting for another program to let go of the display.
     pub blocked: bool,
     pub counters: Counters,
-    /// By topic.
-    pub warnings: BTreeMap<String, Vec<String>>,
 }
 
 /// Since this process started.
@@ -45,6 +41,14 @@ pub struct Counters {
 }
 
 impl Status {
+    pub fn not_powered(&self) -> Error {
+        Error::NotPowered(format!(
+            "the panel is not on, but {}: {}",
+            self.state.name(),
+            self.reason
+        ))
+    }
+
     /// Before the engine has looked at the hardware.
     pub(super) fn initial(mode: Mode) -> Self {
         Self {
@@ -56,13 +60,11 @@ impl Status {
             powered: false,
             lit: false,
             down: false,
-            wish: false,
             ui_has_display: false,
             showing: false,
             at_rest: false,
             blocked: false,
             counters: Counters::default(),
-            warnings: BTreeMap::new(),
         }
     }
 }

@@ -5,6 +5,7 @@ mod care;
 mod check;
 mod i2c;
 mod introspection;
+mod layers;
 mod lifecycle;
 mod link;
 mod patterns;

@@ -1,0 +1,269 @@
+//! A connector with the CRTC and planes that feed it, and the commits made on them.
+
+use std::io;
+use std::sync::Arc;
+
+use drm::control::atomic::AtomicModeReq;
+use drm::control::property::{Value, ValueType};
+use drm::control::{
+    AtomicCommitFlags, Device, ModeFlags, PlaneType, ResourceHandle, connector, crtc, plane,
+};
+use drm_ffi::drm_mode_modeinfo;
+use drm_modes::Mode;
+use paneld_panels::{Level, Link};
+use paneld_patterns::PixelFormat;
+
+use super::card::{Card, Properties};
+use super::framebuffer::{Framebuffer, fourcc};
+
+pub struct Pipe {
+    pub card: Arc<Card>,
+    pub connector: Properties<connector::Handle>,
+    pub crtc: Properties<crtc::Handle>,
+    pub primary: Properties<plane::Handle>,
+    /// Overlays and cursors that can feed this CRTC, with whether each is an overlay.
+    others: Vec<(Properties<plane::Handle>, bool)>,
+}
+
+/// A later value for a property replaces an earlier one.
+#[derive(Default)]
+struct Commit(AtomicModeReq);
+
+impl Commit {
+    fn set<T: ResourceHandle>(
+        &mut self,
+        on: &Properties<T>,
+        name: &str,
+        value: u64,
+    ) -> io::Result<()> {
+        self.0.add_raw_property(on.object.into(), on.info(name)?.handle(), value);
+        Ok(())
+    }
+
+    fn switch_off(&mut self, plane: &Properties<plane::Handle>) -> io::Result<()> {
+        self.set(plane, "FB_ID", 0)?;
+        self.set(plane, "CRTC_ID", 0)
+    }
+}
+
+fn id(handle: impl Into<u32>) -> u64 {
+    handle.into().into()
+}
+
+impl Pipe {
+    /// Keeps the CRTC that the connector has, or takes a free one.
+    pub fn find(card: &Arc<Card>, name: &str) -> io::Result<Self> {
+        let none = || io::Error::other(format!("no CRTC with a primary plane is free for {name}"));
+        Self::all(card, name)?.into_iter().next().ok_or_else(none)
+    }
+
+    /// Every way to feed the connector that takes nothing from another output, its own first.
+    pub fn all(card: &Arc<Card>, name: &str) -> io::Result<Vec<Self>> {
+        let resources = card.resource_handles()?;
+        let mut connectors =
+            resources.connectors().iter().filter_map(|c| card.get_connector(*c, false).ok());
+        let info = connectors
+            .find(|c| {
+                format!("{}-{}", c.interface().as_str(), c.interface_id())
+                    .eq_ignore_ascii_case(name)
+            })
+            .ok_or_else(|| io::Error::other(format!("the card has no connector {name}")))?;
+        let [bound] = Properties::of(card, info.handle())?.read(card, ["CRTC_ID"])?;
+        let possible = info.encoders().iter().filter_map(|encoder| card.get_encoder(*encoder).ok());
+        let mut crtcs: Vec<_> = possible
+            .flat_map(|encoder| resources.filter_crtcs(encoder.possible_crtcs()))
+            .filter(|crtc| {
+                id(*crtc) == bound || card.get_crtc(*crtc).is_ok_and(|c| c.mode().is_none())
+            })
+            .collect();
+        crtcs.sort_by_key(|crtc| (id(*crtc) != bound, id(*crtc)));
+        crtcs.dedup();
+
+        let mut pipes = Vec::new();
+        for crtc in crtcs {
+            let (mut primaries, mut others) = (Vec::new(), Vec::new());
+            for handle in card.plane_handles()? {
+                let plane = card.get_plane(handle)?;
+                if resources.filter_crtcs(plane.possible_crtcs()).contains(&crtc) {
+                    let properties = Properties::of(card, handle)?;
+                    let [kind] = properties.read(card, ["type"])?;
+                    if kind == PlaneType::Primary as u64 && plane.crtc().is_none_or(|c| c == crtc) {
+                        primaries.push((plane.crtc().is_none(), properties));
+                    } else {
+                        others.push((properties, kind == PlaneType::Overlay as u64));
+                    }
+                }
+            }
+            if let Some((_, primary)) = primaries.into_iter().min_by_key(|(idle, _)| *idle) {
+                let (connector, crtc) =
+                    (Properties::of(card, info.handle())?, Properties::of(card, crtc)?);
+                pipes.push(Self { card: card.clone(), connector, crtc, primary, others });
+            }
+        }
+        Ok(pipes)
+    }
+
+    /// A panel driver sets its bus format only when its connector is probed, which needs master.
+    pub fn probe(&self) -> io::Result<()> {
+        self.card.get_connector(self.connector.object, true).map(drop)
+    }
+
+    /// Another program has put the connector on another CRTC.
+    pub fn is_rerouted(&self) -> io::Result<bool> {
+        let [bound] = self.connector.read(&self.card, ["CRTC_ID"])?;
+        Ok(bound != 0 && bound != id(self.crtc.object))
+    }
+
+    pub fn mode_on_wire(&self) -> io::Result<Option<Mode>> {
+        let [bound] = self.connector.read(&self.card, ["CRTC_ID"])?;
+        let [active] = self.crtc.read(&self.card, ["ACTIVE"])?;
+        let mode = self.card.get_crtc(self.crtc.object)?.mode();
+        Ok(mode.filter(|_| active == 1 && bound != 0).map(from_kernel))
+    }
+
+    pub fn supports(&self, format: PixelFormat) -> bool {
+        self.plane_supports(self.primary.object, format)
+    }
+
+    fn plane_supports(&self, plane: plane::Handle, format: PixelFormat) -> bool {
+        self.card.get_plane(plane).is_ok_and(|p| p.formats().contains(&(fourcc(format) as u32)))
+    }
+
+    /// An overlay that can show a UI. Some take only video.
+    pub fn rgb_overlay(&self) -> Option<plane::Handle> {
+        let overlays = self.others.iter().filter(|(_, is_overlay)| *is_overlay);
+        overlays.map(|(plane, _)| plane.object).find(|plane| {
+            let is_free = |crtc| crtc == self.crtc.object;
+            self.plane_supports(*plane, PixelFormat::Xrgb8888)
+                && self.card.get_plane(*plane).is_ok_and(|p| p.crtc().is_none_or(is_free))
+        })
+    }
+
+    /// The connector leaves the pipe `from`, which may be this one.
+    pub fn set_mode(
+        &self,
+        from: &Self,
+        mode: Mode,
+        link: &Link,
+        frame: &Framebuffer,
+        test_only: bool,
+    ) -> io::Result<()> {
+        let mut commit = self.planes(from.stopped()?, frame)?;
+        commit.set(&self.connector, "CRTC_ID", id(self.crtc.object))?;
+        commit.set(&self.crtc, "ACTIVE", 1)?;
+        if let Ok(depth) = self.connector.info("max bpc")
+            && let ValueType::UnsignedRange(least, most) = *depth.value_type()
+        {
+            commit.set(&self.connector, "max bpc", u64::from(link.bits).max(least).min(most))?;
+        }
+        let Value::Blob(blob) = self.card.create_property_blob(&to_kernel(mode, link))? else {
+            return Err(io::ErrorKind::InvalidData.into());
+        };
+        let mut flags = AtomicCommitFlags::ALLOW_MODESET;
+        flags.set(AtomicCommitFlags::TEST_ONLY, test_only);
+        let result = commit
+            .set(&self.crtc, "MODE_ID", blob)
+            .and_then(|()| self.card.atomic_commit(flags, commit.0));
+        let _ = self.card.destroy_property_blob(blob);
+        result
+    }
+
+    /// Shows this frame alone, without disturbing the signal.
+    pub fn flip(&self, frame: &Framebuffer) -> io::Result<()> {
+        self.card
+            .atomic_commit(AtomicCommitFlags::empty(), self.planes(Commit::default(), frame)?.0)
+    }
+
+    pub fn stop(&self) -> io::Result<()> {
+        self.card.atomic_commit(AtomicCommitFlags::ALLOW_MODESET, self.stopped()?.0)
+    }
+
+    fn stopped(&self) -> io::Result<Commit> {
+        let mut commit = self.without_other_planes(Commit::default())?;
+        commit.switch_off(&self.primary)?;
+        commit.set(&self.connector, "CRTC_ID", 0)?;
+        commit.set(&self.crtc, "ACTIVE", 0)?;
+        commit.set(&self.crtc, "MODE_ID", 0)?;
+        Ok(commit)
+    }
+
+    fn without_other_planes(&self, mut commit: Commit) -> io::Result<Commit> {
+        for (plane, _) in &self.others {
+            if self.card.get_plane(plane.object)?.crtc() == Some(self.crtc.object) {
+                commit.switch_off(plane)?;
+            }
+        }
+        Ok(commit)
+    }
+
+    fn planes(&self, commit: Commit, frame: &Framebuffer) -> io::Result<Commit> {
+        let mut commit = self.without_other_planes(commit)?;
+        let (width, height) = (u64::from(frame.size().0), u64::from(frame.size().1));
+        for (name, value) in [
+            ("FB_ID", id(frame.id)),
+            ("CRTC_ID", id(self.crtc.object)),
+            ("SRC_X", 0),
+            ("SRC_Y", 0),
+            ("SRC_W", width << 16),
+            ("SRC_H", height << 16),
+            ("CRTC_X", 0),
+            ("CRTC_Y", 0),
+            ("CRTC_W", width),
+            ("CRTC_H", height),
+        ] {
+            commit.set(&self.primary, name, value)?;
+        }
+        if self.primary.info("rotation").is_ok() {
+            // A UI's rotation would otherwise turn a pattern that is meant to be pixel-exact.
+            commit.set(&self.primary, "rotation", drm_ffi::DRM_MODE_ROTATE_0.into())?;
+        }
+        Ok(commit)
+    }
+}
+
+fn to_kernel(mode: Mode, link: &Link) -> drm_mode_modeinfo {
+    let [h_high, v_high] = link.sync_levels().map(|level| level == Level::High);
+    let hsync = if h_high { ModeFlags::PHSYNC } else { ModeFlags::NHSYNC };
+    let vsync = if v_high { ModeFlags::PVSYNC } else { ModeFlags::NVSYNC };
+    let mut info = drm_mode_modeinfo {
+        clock: mode.clock_khz,
+        hdisplay: mode.hdisplay,
+        hsync_start: mode.hsync_start,
+        hsync_end: mode.hsync_end,
+        htotal: mode.htotal,
+        vdisplay: mode.vdisplay,
+        vsync_start: mode.vsync_start,
+        vsync_end: mode.vsync_end,
+        vtotal: mode.vtotal,
+        vrefresh: mode.refresh_hz().round() as u32,
+        flags: (hsync | vsync).bits(),
+        type_: drm_ffi::DRM_MODE_TYPE_USERDEF,
+        ..Default::default()
+    };
+    let name = format!("{}x{}", mode.hdisplay, mode.vdisplay);
+    info.name.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte as _);
+    info
+}
+
+fn from_kernel(mode: drm::control::Mode) -> Mode {
+    let ((hdisplay, height), (hsync_start, hsync_end, htotal)) = (mode.size(), mode.hsync());
+    let (vsync_start, vsync_end, vtotal) = mode.vsync();
+    // The panel is judged by the lines that reach it between two vblanks.
+    let vdisplay = match mode.flags() {
+        flags if flags.contains(ModeFlags::INTERLACE) => height / 2,
+        flags if flags.contains(ModeFlags::DBLSCAN) => height.saturating_mul(2),
+        _ => height,
+    };
+    let clock_khz = mode.clock();
+    Mode {
+        clock_khz,
+        hdisplay,
+        hsync_start,
+        hsync_end,
+        htotal,
+        vdisplay,
+        vsync_start,
+        vsync_end,
+        vtotal,
+    }
+}

@@ -1,0 +1,213 @@
+//! `org.paneld.Panel1`.
+
+use std::sync::Arc;
+
+use drm_modes::{Rate, Target};
+use paneld_dbus::{Edge, Error, OBJECT_PATH};
+use tokio::sync::Mutex;
+use tokio::sync::broadcast::error::RecvError;
+use zbus::Connection;
+use zbus::object_server::SignalEmitter;
+
+use super::announcer::Announcer;
+use super::errors::{bounded, invalid};
+use crate::engine::{CallLimit, Command, Engine, EngineEvent};
+use crate::ports;
+use crate::sys::{LiveBoard, Warnings};
+
+#[derive(Clone)]
+pub struct Panel {
+    board: LiveBoard,
+    engine: Engine,
+    warnings: Warnings,
+    announcer: Announcer<Self>,
+    /// The solver runs off this thread, for one call at a time and in their order.
+    solver: Arc<Mutex<()>>,
+    solving: CallLimit,
+}
+
+fn parse_rate(text: &str) -> Result<Rate, Error> {
+    bounded(text)?.parse().map_err(invalid)
+}
+
+impl Panel {
+    pub fn new(board: LiveBoard, engine: Engine, warnings: Warnings) -> Self {
+        Self {
+            board,
+            engine,
+            warnings,
+            announcer: Announcer::default(),
+            solver: Arc::default(),
+            solving: CallLimit::default(),
+        }
+    }
+
+    pub async fn announce(&self, bus: &Connection) {
+        let mut events = self.engine.events();
+        let edges = async {
+            let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
+            loop {
+                match events.recv().await {
+                    Ok(EngineEvent::Edge(edge)) => drop(Self::traced(&emitter, edge).await),
+                    Err(RecvError::Closed) => return,
+                    _ => {}
+                }
+            }
+        };
+        let (status, warnings) = (self.engine.watch(), self.warnings.entries.subscribe());
+        tokio::join!(
+            edges,
+            self.announcer.follow(bus, status),
+            self.announcer.follow(bus, warnings)
+        );
+    }
+
+    async fn set_mode(&self, bus: &Connection, target: Target) -> Result<(), Error> {
+        let board = self.board.get();
+        let solve =
+            move || drm_modes::solve(&board.profile, target, &board.config.display.mode_options());
+        let mode = {
+            let (_permit, _turn) = (self.solving.take()?, self.solver.lock().await);
+            let solved =
+                tokio::task::spawn_blocking(solve).await.map_err(|_| ports::Error::exiting())?;
+            solved.map_err(|refusal| Error::OutOfRange(refusal.to_string()))?
+        };
+        self.announcer.after(bus, self.engine.call(|reply| Command::SetMode(mode, reply))).await
+    }
+}
+
+#[zbus::interface(name = "org.paneld.Panel1", introspection_docs = false)]
+impl Panel {
+    async fn power_on(&self, #[zbus(connection)] bus: &Connection) -> Result<(), Error> {
+        self.announcer.after(bus, self.engine.call(|reply| Command::Power(true, reply))).await
+    }
+
+    async fn power_off(&self, #[zbus(connection)] bus: &Connection) -> Result<(), Error> {
+        self.announcer.after(bus, self.engine.call(|reply| Command::Power(false, reply))).await
+    }
+
+    async fn set_refresh_rate(
+        &self,
+        rate: &str,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        let target = match rate {
+            "default" => self.board.get().config.display.target(),
+            rate => Target::Rate(parse_rate(rate)?),
+        };
+        self.set_mode(bus, target).await
+    }
+
+    async fn set_content_rate(
+        &self,
+        rate: &str,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        self.set_mode(bus, Target::Content(parse_rate(rate)?)).await
+    }
+
+    #[zbus(out_args("edges"))]
+    fn get_trace(&self) -> (Vec<Edge>,) {
+        (self.engine.trace(),)
+    }
+
+    #[zbus(signal)]
+    async fn traced(emitter: &SignalEmitter<'_>, edge: Edge) -> zbus::Result<()>;
+
+    #[zbus(property)]
+    fn state(&self) -> &'static str {
+        self.engine.read(|status| status.state.name())
+    }
+
+    #[zbus(property)]
+    fn reason(&self) -> String {
+        self.engine.read(|status| status.reason.clone())
+    }
+
+    #[zbus(property)]
+    fn model(&self) -> String {
+        self.board.get().profile.model.clone()
+    }
+
+    #[zbus(property)]
+    fn modeline(&self) -> String {
+        self.engine.read(|status| status.mode).to_string()
+    }
+
+    #[zbus(property)]
+    fn refresh_rate(&self) -> f64 {
+        self.engine.read(|status| status.mode.refresh_hz())
+    }
+
+    #[zbus(property)]
+    fn measured_refresh_rate(&self) -> f64 {
+        self.engine.read(|status| status.measured_hz.unwrap_or(0.0))
+    }
+
+    #[zbus(property)]
+    fn link(&self) -> &'static str {
+        self.engine.read(|status| status.link.name())
+    }
+
+    #[zbus(property)]
+    fn lock_losses(&self) -> u32 {
+        self.engine.read(|status| status.counters.lock_losses)
+    }
+
+    #[zbus(property)]
+    fn lock_glitches(&self) -> u32 {
+        self.engine.read(|status| status.counters.lock_glitches)
+    }
+
+    #[zbus(property)]
+    fn retrains(&self) -> u32 {
+        self.engine.read(|status| status.counters.retrains)
+    }
+
+    #[zbus(property)]
+    fn recovery_cycles(&self) -> u32 {
+        self.engine.read(|status| status.counters.recovery_cycles)
+    }
+
+    #[zbus(property)]
+    fn missed_limits(&self) -> u32 {
+        self.engine.read(|status| status.counters.missed_limits)
+    }
+
+    #[zbus(property)]
+    fn assumed(&self) -> Vec<String> {
+        let board = self.board.get();
+        let line = |(key, why)| paneld_panels::printable(&format!("{key}: {why}"));
+        board.profile.assumptions().map(line).collect()
+    }
+
+    #[zbus(property)]
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.entries.borrow().values().flatten().cloned().collect()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_min_us(&self) -> i64 {
+        self.board.get().vdd_rise_range().start().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_rise_max_us(&self) -> i64 {
+        self.board.get().vdd_rise().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_us(&self) -> i64 {
+        self.board.get().vdd_fall().as_micros() as i64
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn vdd_fall_assumed(&self) -> bool {
+        self.board.get().vdd_fall_is_assumed()
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn version(&self) -> &'static str {
+        env!("CARGO_PKG_VERSION")
+    }
+}

@@ -1,0 +1,504 @@
+//! Turns commands and device events into the sequencer's events, and its steps into actions.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+
+use drm_modes::Mode;
+use paneld_board::Board;
+use paneld_sequencer::{
+    Action, Cause, DisplayOp, Event, Hold, Input, Instant, LegalMode, Notice, Output, Reason,
+    Sequencer, Signal, State, Step, Wire,
+};
+
+use super::callers::{Callers, Goal};
+use super::command::{Command, Reply};
+use super::describe::Details;
+use super::display::{DisplayCommand, DisplayEvent};
+use super::publish::{EngineEvent, Outbox};
+use super::rate::{MeasuredRate, Verdict};
+use super::show::Show;
+use super::status::{Counters, Status};
+use super::{plan, trace};
+use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, Part, PartId};
+use crate::sys::Store;
+use crate::systemd::{OffSince, Requested};
+
+/// The clock and the devices, as the policy uses them.
+pub trait Hardware {
+    fn now(&self) -> Instant;
+    fn attach(&mut self, part: Part) -> io::Result<()>;
+    fn detach(&mut self, id: PartId);
+    fn has(&self, id: PartId) -> bool;
+    fn switch(&mut self, output: Output, on: bool) -> DeviceResult;
+    fn send_to_display(&mut self, command: DisplayCommand);
+    fn set_powered(&mut self, powered: bool);
+}
+
+/// How the engine begins.
+#[derive(Default)]
+pub struct Start {
+    pub parts: Vec<Part>,
+    /// Those that could not be opened, and why.
+    pub missing: Vec<(PartId, String)>,
+    /// What stands for the last power-off where the session has no record.
+    pub off_since: Option<Instant>,
+    pub crash_loop: bool,
+}
+
+pub struct Policy<H> {
+    pub hardware: H,
+    pub quit: bool,
+    board: Arc<Board>,
+    sequencer: Sequencer,
+    session: Store,
+    outbox: Outbox,
+    /// The parts that the board has, whether or not they are there just now.
+    wired: Vec<PartId>,
+    missing: BTreeMap<PartId, String>,
+    callers: Callers,
+    show: Option<Show>,
+    i2c_caller: Option<Reply>,
+    details: Details,
+    counters: Counters,
+    /// The mode that another program set, while it is on the wire.
+    foreign_mode: Option<Mode>,
+    measured_hz: Option<f64>,
+    saved: Requested,
+    restarting: bool,
+}
+
+impl<H: Hardware> Policy<H> {
+    pub fn new(
+        hardware: H,
+        board: Arc<Board>,
+        session: Store,
+        outbox: Outbox,
+        start: Start,
+    ) -> io::Result<Self> {
+        let Start { parts, missing, off_since, crash_loop } = start;
+        let legal = |mode| LegalMode::new(&board.profile, mode);
+        let saved: Requested = session.get().unwrap_or_default();
+        let mode = saved.mode.and_then(|mode| legal(mode).ok());
+        let mode = mode.map_or_else(|| legal(board.mode), Ok).map_err(io::Error::other)?;
+        let on = saved.on.unwrap_or(board.config.power.on_at_start);
+        let off_since = session.get().map(|OffSince(at)| Instant(at)).or(off_since);
+        let request = match (saved.on, on) {
+            (_, true) if parts.iter().any(Part::is_vdd_on) => "found powered at start",
+            (_, true) => "powering on at start",
+            (Some(_), false) => "off before the restart",
+            (None, false) => "power.on_at_start is false",
+        };
+        let wired: Vec<_> = parts.iter().map(Part::id).chain(missing.iter().map(|m| m.0)).collect();
+        let found = plan::found(&board, &parts, off_since);
+        let mut policy = Self {
+            sequencer: Sequencer::new(plan::plan(&board, &wired), mode, on, &found, hardware.now()),
+            hardware,
+            quit: false,
+            board,
+            session,
+            outbox,
+            wired,
+            missing: BTreeMap::new(),
+            callers: Callers::default(),
+            show: None,
+            i2c_caller: None,
+            details: Details { request, ..Details::default() },
+            counters: Counters::default(),
+            foreign_mode: None,
+            measured_hz: None,
+            saved,
+            restarting: false,
+        };
+        if crash_loop {
+            policy.send_event(Event::CrashLoop);
+        }
+        parts.into_iter().try_for_each(|part| policy.attach(part))?;
+        missing
+            .into_iter()
+            .for_each(|(id, why)| policy.handle_hotplug(HotplugEvent::Detached(id, why)));
+        policy.power_changed();
+        Ok(policy)
+    }
+
+    fn send_event(&mut self, event: Event) {
+        self.sequencer.handle(self.hardware.now(), event);
+    }
+
+    pub fn handle_command(&mut self, command: Command) {
+        match command {
+            Command::Power(on, reply) => {
+                if self.sequencer.wish() != on || self.sequencer.state().0 == State::Fault {
+                    self.details.request =
+                        if on { "PowerOn was called" } else { "PowerOff was called" };
+                }
+                self.send_event(Event::Wish(on));
+                // Before the first edge, so that a crash after it still ends where the user wanted.
+                self.save_requested();
+                self.callers.add(if on { Goal::On } else { Goal::Off }, reply);
+            }
+            Command::SetMode(mode, reply) => match LegalMode::new(&self.board.profile, mode) {
+                Ok(mode) => {
+                    self.send_event(Event::SetMode(mode));
+                    if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
+                        self.details.request = "another refresh rate was asked for";
+                    }
+                    self.callers.add(Goal::Mode(mode), reply);
+                }
+                Err(limits) => self.outbox.reply(reply, Err(Error::OutOfRange(limits))),
+            },
+            Command::Lease(reply) if self.sequencer.ui_has_display() => {
+                self.hardware.send_to_display(DisplayCommand::Lease(reply));
+            }
+            Command::Lease(reply) if self.sequencer.wants_power() => {
+                let why = "paneld is using the display: ask again on the Returned signal";
+                self.outbox.reply(reply, Err(Error::Busy(why.into())));
+            }
+            Command::Lease(reply) => self.outbox.reply(reply, Err(self.status().not_powered())),
+            Command::Show(command) => {
+                self.fail_show(&Error::Superseded("another picture took its place".into()));
+                self.show = Some(Show::new(command));
+                self.send_event(Event::Borrow(true));
+            }
+            Command::EndShow(id) => drop(self.show.take_if(|show| show.id == id)),
+            Command::OpenI2c(_, reply) if self.restarting => {
+                self.outbox.reply(reply, Err(Error::exiting()))
+            }
+            Command::OpenI2c(pin, reply) => {
+                self.i2c_caller = Some(reply);
+                self.send_event(Event::OpenBus(
+                    pin.filter(|pin| self.hardware.has(PartId::Output(*pin))),
+                ));
+            }
+            Command::CloseI2c => {
+                // It also calls off a request that is still waiting for the panel.
+                self.answer_i2c_caller(Err(self.status().not_powered()));
+                self.send_event(Event::CloseBus);
+            }
+            Command::Dim(reply) => {
+                let dimmed =
+                    self.sequencer.is_lit().then(|| self.hardware.switch(Output::Backlight, true));
+                self.outbox.reply(reply, dimmed.unwrap_or(Ok(())).map_err(Error::from));
+            }
+            Command::Hold(hold, reason) => self.hold(hold, reason),
+            Command::Reload(board) => {
+                self.sequencer.set_plan(plan::plan(&board, &self.wired));
+                if board.mode != self.board.mode
+                    && let Ok(mode) = LegalMode::new(&board.profile, board.mode)
+                {
+                    self.send_event(Event::SetMode(mode));
+                }
+                self.board = board;
+            }
+            Command::Released(reply) => {
+                self.hardware.send_to_display(DisplayCommand::Poll);
+                self.outbox.reply(reply, Ok(()));
+            }
+            Command::Sync(reply) => self.outbox.reply(reply, Ok(())),
+            Command::PrepareRestart => self.restarting = true,
+            Command::Quit => self.quit = true,
+        }
+    }
+
+    pub fn handle_input(&mut self, input: Input, event: InputEvent) {
+        match event {
+            InputEvent::Edge { active, at } => self.send_event(Event::Input { input, active, at }),
+            InputEvent::Glitch => self.handle_notice(Notice::Glitch(input)),
+        }
+    }
+
+    pub fn handle_display(&mut self, event: DisplayEvent) {
+        match event {
+            DisplayEvent::Claimed(holder) => {
+                self.send_event(Event::DisplayDone { ok: holder.is_none() });
+                self.details.holder = holder;
+            }
+            DisplayEvent::Done(op, result) => {
+                self.send_event(Event::DisplayDone { ok: result.is_ok() });
+                let error = result.err().map(|error| error.to_string());
+                if op == DisplayOp::Release {
+                    self.outbox.warn(
+                        "release",
+                        error.map(|e| format!("cannot give the display back: {e}")),
+                    );
+                    if let Signal::Legal(mode) = self.sequencer.signal() {
+                        self.outbox.event(EngineEvent::Returned(mode.mode()));
+                    }
+                } else if let Some(error) = error {
+                    self.details.display_error.clone_from(&error);
+                    self.outbox.log(move || tracing::error!(%error, "the display driver failed"));
+                }
+            }
+            DisplayEvent::ReleaseRequested(serial) => {
+                let deadline = self.board.config.display.deadline();
+                self.outbox.event(EngineEvent::ReleaseRequested { serial, deadline });
+            }
+            DisplayEvent::Seen(mode) => {
+                self.note_foreign_mode(mode);
+                self.send_event(Event::SignalSeen(plan::signal(&self.board, mode)));
+            }
+            DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
+            DisplayEvent::Shown(id, result) => {
+                match (self.show.as_mut().filter(|s| s.id == id), result) {
+                    (Some(show), Ok(())) => show.is_up(self.hardware.now(), &mut self.outbox),
+                    (Some(_), Err(error)) => self.fail_show(&error.into()),
+                    (None, _) => {}
+                }
+            }
+        }
+    }
+
+    pub fn handle_hotplug(&mut self, event: HotplugEvent) {
+        match event {
+            HotplugEvent::CardChanged => {
+                return self.hardware.send_to_display(DisplayCommand::Poll);
+            }
+            HotplugEvent::Attached(part) => {
+                let (id, found) =
+                    (part.id(), plan::found_again(&self.board, &part, self.hardware.now()));
+                if let Err(error) = self.attach(part) {
+                    let why = format!("cannot use a device that came back: {error}");
+                    return self.handle_hotplug(HotplugEvent::Detached(id, why));
+                }
+                self.send_event(found);
+                self.missing.remove(&id);
+            }
+            HotplugEvent::Detached(id, why) => {
+                self.hardware.detach(id);
+                match id {
+                    PartId::Output(output) => self.send_event(Event::OutputLost(output)),
+                    PartId::Input(_) => {}
+                    PartId::Display => {
+                        self.details.holder = None;
+                        self.send_event(Event::DisplayLost);
+                    }
+                }
+                self.missing.insert(id, why);
+            }
+        }
+        self.hold(Hold::MissingDevice, self.missing.values().next().cloned());
+        self.power_changed();
+    }
+
+    fn attach(&mut self, part: Part) -> io::Result<()> {
+        if let Part::Display { mode, .. } = part {
+            self.note_foreign_mode(mode);
+        }
+        self.hardware.attach(part)
+    }
+
+    fn hold(&mut self, hold: Hold, reason: Option<String>) {
+        self.send_event(Event::Hold(hold, reason.is_some()));
+        self.details.holds.insert(hold, reason.unwrap_or_default());
+    }
+
+    fn note_foreign_mode(&mut self, mode: Option<Mode>) {
+        self.foreign_mode = mode;
+        if let Some(mode) = mode
+            && let Err(limits) = LegalMode::new(&self.board.profile, mode)
+        {
+            self.details.illegal_mode = format!("{mode} ({limits})");
+            self.outbox.log(move || {
+                tracing::error!(modeline = %mode, limits, "another program set an illegal mode");
+            });
+        }
+    }
+
+    fn measured(&mut self, mode: Mode, rate: Option<MeasuredRate>) {
+        let Signal::Legal(on_wire) = self.sequencer.signal() else { return };
+        if on_wire.mode() == mode {
+            self.measured_hz = rate.map(|rate| rate.hertz);
+            let warning = rate.and_then(|rate| rate.warning(mode));
+            let legal = rate.is_none_or(|rate| rate.verdict != Verdict::Illegal);
+            if !legal {
+                self.details.illegal_rate = warning.clone().unwrap_or_default();
+            }
+            self.send_event(Event::RateMeasured { mode: on_wire, legal });
+            self.outbox.warn("rate", warning);
+        }
+    }
+
+    /// Carries out every step that is due, and returns when the next will be.
+    pub fn act(&mut self) -> Option<Instant> {
+        loop {
+            match self.sequencer.next(self.hardware.now()) {
+                Step::Wait(deadline) => return deadline,
+                Step::Do(Action::Switch(output, on)) => self.switch(output, on),
+                Step::Do(Action::Display(op)) if self.hardware.has(PartId::Display) => {
+                    self.hardware.send_to_display(DisplayCommand::Run(op));
+                }
+                Step::Do(Action::Display(_)) => self.send_event(Event::DisplayLost),
+            }
+        }
+    }
+
+    /// Like [`Self::act`], and then tells everyone.
+    pub fn advance(&mut self) -> Option<Instant> {
+        let deadline = loop {
+            let deadline = self.act();
+            self.sequencer.take_notices().into_iter().for_each(|notice| self.handle_notice(notice));
+            if !self.poll_show() {
+                break deadline;
+            }
+        };
+        if self.sequencer.ui_has_display() {
+            self.details.holder = None;
+        }
+        if matches!(self.sequencer.signal(), Signal::Off | Signal::Unsure) {
+            self.measured_hz = None;
+        }
+        if self.callers.answer(&self.sequencer, &self.details, &mut self.outbox)
+            && let Signal::Legal(mode) = self.sequencer.signal()
+        {
+            // Keep the UI's mode, or every power-on would set the refused one again.
+            self.send_event(Event::SetMode(mode));
+        }
+        self.save_requested();
+        self.outbox.flush(self.status());
+        deadline.into_iter().chain(self.show.as_ref().and_then(|show| show.ends_at)).min()
+    }
+
+    fn switch(&mut self, output: Output, on: bool) {
+        if (output, on) == (Output::Vdd, true) {
+            // From here a crash must not find the time of an earlier power-off.
+            self.session.remove::<OffSince>();
+        }
+        let result = self.hardware.switch(output, on);
+        self.send_event(Event::Switched { output, on, ok: result.is_ok() });
+        if output == Output::Vdd {
+            self.power_changed();
+        }
+        if let Err(error) = result {
+            self.details.switch_error = error.source.to_string();
+            self.outbox.log(move || tracing::error!(?output, on, %error, "cannot switch a line"));
+        }
+    }
+
+    fn power_changed(&mut self) {
+        self.hardware.set_powered(self.sequencer.is_powered());
+        match self.sequencer.off_since() {
+            Some(since) => drop(self.session.save(&OffSince(since.0))),
+            None => self.session.remove::<OffSince>(),
+        }
+    }
+
+    fn save_requested(&mut self) {
+        let mode =
+            Some(self.sequencer.wanted_mode().mode()).filter(|mode| *mode != self.board.mode);
+        let requested = Requested { on: Some(self.sequencer.wish()), mode };
+        if requested != self.saved {
+            let _ = self.session.save(&requested);
+            self.saved = requested;
+        }
+    }
+
+    fn handle_notice(&mut self, notice: Notice) {
+        let count = |counter: &mut u32| *counter = counter.saturating_add(1);
+        match notice {
+            Notice::Edge { wire, active, at, intervals } => {
+                if (wire, active) == (Wire::Output(Output::Vdd), true) {
+                    count(&mut self.counters.power_ups);
+                }
+                for missed in
+                    trace::record(&self.board, (wire, active, at), &intervals, &mut self.outbox)
+                {
+                    count(&mut self.counters.missed_limits);
+                    self.details.missed = missed;
+                }
+            }
+            Notice::Glitch(_) => count(&mut self.counters.lock_glitches),
+            Notice::LockLost => count(&mut self.counters.lock_losses),
+            Notice::Retraining(cause) => {
+                count(&mut self.counters.retrains);
+                self.log_remedy("cycling the signal", cause);
+            }
+            Notice::PowerCycling(cause) => {
+                count(&mut self.counters.recovery_cycles);
+                self.log_remedy("cycling the power", cause);
+            }
+            Notice::GaveUp(cause) => self.log_remedy("giving up", cause),
+            Notice::DisplayHeld => {
+                let error = Error::DisplayHeld(self.details.holder.clone().unwrap_or_default());
+                self.callers.fail(
+                    &error,
+                    |goal| !matches!(goal, Goal::HandedBack),
+                    &mut self.outbox,
+                );
+                self.fail_show(&error);
+            }
+            Notice::ModeRefused => {
+                let error = Error::ModeRefused(match self.sequencer.state().1 {
+                    Reason::Trouble(cause @ Cause::IllegalRate) => self.details.cause(cause),
+                    _ => format!("the driver refused the mode: {}", self.details.display_error),
+                });
+                self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
+            }
+            Notice::BusOpen => self.answer_i2c_caller(Ok(())),
+            Notice::BusDenied => self.answer_i2c_caller(Err(match self.sequencer.wants_power() {
+                true => Error::Io(format!("cannot raise the pin: {}", self.details.switch_error)),
+                false => self.status().not_powered(),
+            })),
+        }
+    }
+
+    fn log_remedy(&mut self, remedy: &'static str, cause: Cause) {
+        let cause = self.details.cause(cause);
+        self.outbox.log(move || tracing::warn!(remedy, cause, "{remedy}: {cause}"));
+    }
+
+    fn answer_i2c_caller(&mut self, outcome: Result<(), Error>) {
+        if let Some(reply) = self.i2c_caller.take() {
+            self.outbox.reply(reply, outcome);
+        }
+    }
+
+    fn fail_show(&mut self, error: &Error) {
+        self.show.take().into_iter().for_each(|show| show.fail(error, &mut self.outbox));
+    }
+
+    /// Starts and ends the daemon's own picture. True if that gave the sequencer more to do.
+    fn poll_show(&mut self) -> bool {
+        let (visible, now) = (self.sequencer.can_show_picture(), self.hardware.now());
+        if let Some(show) = &mut self.show {
+            if self.restarting {
+                self.fail_show(&Error::exiting());
+            } else if !self.sequencer.wants_power() || !visible && show.picture.is_none() {
+                self.fail_show(&self.status().not_powered());
+            } else if let Some(picture) = show.picture.take_if(|_| visible) {
+                self.hardware.send_to_display(DisplayCommand::Show(show.id, picture));
+            }
+        }
+        if let Some(show) = self.show.take_if(|show| show.ends_at.is_some_and(|end| end <= now)) {
+            self.callers.add(Goal::HandedBack, show.over);
+        }
+        let is_over = self.show.is_none() && self.sequencer.is_borrowed();
+        if is_over {
+            self.hardware.send_to_display(DisplayCommand::EndShow);
+            self.send_event(Event::Borrow(false));
+        }
+        is_over
+    }
+
+    fn status(&self) -> Status {
+        let (sequencer, wanted) = (&self.sequencer, self.sequencer.wanted_mode().mode());
+        Status {
+            state: sequencer.state().0,
+            reason: self.details.reason(sequencer),
+            mode: match sequencer.signal() {
+                Signal::Legal(mode) => mode.mode(),
+                Signal::Illegal => self.foreign_mode.unwrap_or(wanted),
+                Signal::Off | Signal::Unsure => wanted,
+            },
+            measured_hz: self.measured_hz,
+            link: sequencer.link(),
+            powered: sequencer.is_powered(),
+            lit: sequencer.is_lit(),
+            down: sequencer.is_down(),
+            ui_has_display: sequencer.ui_has_display(),
+            showing: self.show.is_some(),
+            at_rest: sequencer.is_at_rest(),
+            blocked: self.details.holder.is_some(),
+            counters: self.counters,
+        }
+    }
+}

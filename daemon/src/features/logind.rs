@@ -1,0 +1,111 @@
+//! Switches the panel off before suspend and shutdown, by logind's delay inhibitors.
+
+use std::os::fd::OwnedFd;
+
+use futures_lite::{Stream, StreamExt};
+use paneld_sequencer::Hold;
+use tokio::sync::watch;
+use zbus::Connection;
+
+use crate::engine::Engine;
+use crate::sys::Warnings;
+use crate::systemd::{
+    Helper, HelperRequest,
+    logind::{ManagerProxy, inhibit, manager},
+};
+
+pub struct Logind {
+    pub engine: Engine,
+    pub warnings: Warnings,
+    pub helper: Helper,
+}
+
+/// What logind has said.
+#[derive(Clone, Copy, Default)]
+struct Heard {
+    sleeping: bool,
+    shutting_down: bool,
+    /// How often logind has started. Its inhibitors and its signals go with it.
+    starts: u32,
+    subscriptions: u8,
+}
+
+/// Each stream is read without pause, since one that fills up stops the whole connection.
+async fn listen<S: Stream>(
+    subscribe: impl Future<Output = zbus::Result<S>>,
+    heard: &watch::Sender<Heard>,
+    note: impl Fn(&mut Heard, S::Item),
+) -> zbus::Result<()> {
+    let stream = std::pin::pin!(subscribe.await?);
+    heard.send_modify(|heard| heard.subscriptions += 1);
+    stream.for_each(|signal| heard.send_modify(|heard| note(heard, signal))).await;
+    Ok(())
+}
+
+impl Logind {
+    /// Runs for as long as the connection lives.
+    pub async fn follow(&self, bus: &Connection) -> zbus::Result<()> {
+        let (manager, heard) = (manager(bus).await?, watch::Sender::new(Heard::default()));
+        tokio::select! {
+            ended = listen(manager.receive_prepare_for_sleep(), &heard, |heard, signal| {
+                heard.sleeping = signal.args().is_ok_and(|args| args.start);
+            }) => ended,
+            ended = listen(manager.receive_prepare_for_shutdown(), &heard, |heard, signal| {
+                heard.shutting_down = signal.args().is_ok_and(|args| args.start);
+            }) => ended,
+            ended = listen(manager.inner().receive_owner_changed(), &heard, |heard, owner| {
+                heard.starts += u32::from(owner.is_some());
+            }) => ended,
+            ended = self.hold_panel(bus, &manager, &heard) => ended,
+        }
+    }
+
+    async fn hold_panel(
+        &self,
+        bus: &Connection,
+        manager: &ManagerProxy<'_>,
+        heard: &watch::Sender<Heard>,
+    ) -> zbus::Result<()> {
+        let (engine, mut changes) = (&self.engine, heard.subscribe());
+        let _ = changes.wait_for(|heard| heard.subscriptions == 3).await;
+        let (mut inhibitor, mut asked_in) = (None, None);
+        loop {
+            let Heard { sleeping, shutting_down, starts, .. } = *changes.borrow_and_update();
+            if asked_in.replace(starts) != Some(starts) {
+                // The signal that ends a suspend may have been lost along with logind or the bus.
+                let is_sleeping = manager.preparing_for_sleep().await.unwrap_or(false);
+                if !changes.has_changed().unwrap_or(false) {
+                    heard.send_modify(|heard| heard.sleeping = is_sleeping);
+                }
+                inhibitor = None;
+                continue;
+            }
+            engine.hold(Hold::Suspend, sleeping.then(|| "the system is suspending".into()));
+            engine
+                .hold(Hold::Shutdown, shutting_down.then(|| "the system is shutting down".into()));
+            let leaving = sleeping || shutting_down;
+            if !leaving && inhibitor.is_none() {
+                inhibitor = self.take_inhibitor(bus).await;
+            }
+            tokio::select! {
+                _ = changes.changed() => {}
+                () = engine.until_held_down(), if leaving && inhibitor.is_some() => inhibitor = None,
+            }
+        }
+    }
+
+    async fn take_inhibitor(&self, bus: &Connection) -> Option<OwnedFd> {
+        let helper = self.helper.clone();
+        let inhibitor = match inhibit(bus).await {
+            Ok(fd) => Ok(fd),
+            // Without polkit, logind serves only root.
+            Err(_) => tokio::task::spawn_blocking(move || helper.open(HelperRequest::Inhibit))
+                .await
+                .ok()?,
+        };
+        let warning =
+            inhibitor.as_ref().err().map(|e| format!("suspend will not wait for the panel: {e}"));
+        self.warnings.set("logind", warning);
+        inhibitor.ok()
+    }
+}

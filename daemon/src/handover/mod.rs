@@ -1,0 +1,35 @@
+//! Taking the display from the UI and giving it back, with one type for each `display.handover`.
+
+mod kinds;
+mod vt;
+
+use std::sync::Arc;
+
+use paneld_board::config::Handover as Kind;
+
+pub use kinds::Handover;
+
+use crate::ports::{Releases, Ui};
+use crate::sys::{LiveBoard, Store};
+
+/// What a handover is made from. A display that comes back gets a new one.
+#[derive(Clone)]
+pub struct Sharing {
+    pub board: LiveBoard,
+    pub ui: Arc<dyn Ui>,
+    pub releases: Arc<Releases>,
+    pub session: Store,
+}
+
+impl Sharing {
+    /// `announce` sends `ReleaseRequested` with the given serial.
+    pub fn handover(&self, announce: Box<dyn Fn(u32) + Send>) -> Box<dyn Handover> {
+        let Self { board, ui, releases, session } = self.clone();
+        match self.board.get().config.display.handover {
+            Kind::Vt => Box::new(vt::Vt::new(board, ui, session)),
+            Kind::Unit => Box::new(kinds::Unit(ui)),
+            Kind::Signal => Box::new(kinds::Signal { releases, announce }),
+            _ => Box::new(kinds::Lease),
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The root side of `systemd::helper`.
+
+mod crc;
+mod perform;
+mod server;
+
+pub use perform::perform;
+pub use server::serve;

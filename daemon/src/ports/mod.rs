@@ -1,0 +1,17 @@
+//! What policy asks of devices. Each trait is implemented for Linux and for the simulator.
+
+mod error;
+mod i2c;
+mod lines;
+mod part;
+mod sampler;
+mod screen;
+mod ui;
+
+pub use error::{DeviceError, DeviceResult, During, Error};
+pub use i2c::I2cBus;
+pub use lines::{Dimmer, Fader, InputEvent, InputLine, Level, Switch};
+pub use part::{HotplugEvent, Part, PartId};
+pub use sampler::{COLUMNS, ROWS, Sampler, Sensor, Source};
+pub use screen::{CrtcPoll, Lease, Screen, Vblank};
+pub use ui::{Releases, Ui};

@@ -1,0 +1,42 @@
+//! The devices that the engine drives.
+
+use drm_modes::Mode;
+use paneld_sequencer::{Input, Output};
+
+use super::lines::{InputLine, Level, Switch};
+use super::screen::Screen;
+
+/// A device that has been opened, and the state that it was found in.
+pub enum Part {
+    Output { output: Output, switch: Box<dyn Switch>, level: Level },
+    Input { input: Input, line: Box<dyn InputLine>, active: bool },
+    Display { screen: Box<dyn Screen>, mode: Option<Mode>, owned: bool, may_hide_signal: bool },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PartId {
+    Output(Output),
+    Input(Input),
+    Display,
+}
+
+pub enum HotplugEvent {
+    Attached(Part),
+    Detached(PartId, String),
+    /// Something changed on the DRM card, such as a lease ending.
+    CardChanged,
+}
+
+impl Part {
+    pub fn id(&self) -> PartId {
+        match self {
+            Self::Output { output, .. } => PartId::Output(*output),
+            Self::Input { input, .. } => PartId::Input(*input),
+            Self::Display { .. } => PartId::Display,
+        }
+    }
+
+    pub fn is_vdd_on(&self) -> bool {
+        matches!(self, Self::Output { output: Output::Vdd, level: Level { on: true, .. }, .. })
+    }
+}
