@@ -6,6 +6,7 @@
 mod care;
 mod clock;
 mod drift;
+mod evidence;
 mod heat;
 mod inhibit;
 mod record;
@@ -13,11 +14,14 @@ mod refresh;
 mod report;
 mod rest;
 mod rules;
+pub mod sampling;
 mod settings;
+mod snapshot;
 mod still;
 
 pub use care::{Care, OwnPicture, Panel, Task, Wish};
 pub use clock::Now;
+pub use evidence::{Evidence, Source};
 pub use heat::HeatState;
 pub use inhibit::{Inhibit, InhibitError};
 pub use record::{Record, SAVE_EVERY, Saved};
@@ -28,4 +32,5 @@ pub use rules::Rules;
 pub use settings::{
     EvidenceChoice, HeatSettings, Measures, OnSensorFailure, RestAction, RestWindow, Settings,
 };
+pub use snapshot::Snapshot;
 pub use still::{Area, Frame, Sight, Tile};

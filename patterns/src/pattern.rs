@@ -33,6 +33,12 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// The same on every panel.
+    pub const BLACK: Self = Self {
+        kind: Kind::Solid(Rgb::BLACK),
+        geometry: Geometry { sections: 1, lanes_per_section: 1, bits: 8 },
+    };
+
     /// The pattern with a name from [`catalogue`](crate::catalogue), or the colour `#rrggbb`.
     pub fn new(name: &str, geometry: Geometry) -> Result<Self, UnknownPattern> {
         Ok(Self { kind: name.parse()?, geometry })

@@ -65,6 +65,7 @@ mod link;
 mod measure;
 mod modes;
 mod plan;
+mod rate;
 mod recovery;
 mod sequencer;
 mod status;
@@ -76,6 +77,7 @@ mod up;
 mod wires;
 
 pub use plan::{LegalMode, Plan};
+pub use rate::{MeasuredRate, RateMeter, RateVerdict, Vblank};
 pub use sequencer::Sequencer;
 pub use status::{LinkState, Reason, State};
 pub use time::Instant;

@@ -1,11 +1,23 @@
 //! What goes into the sequencer, and what comes out.
 
 use paneld_panels::Interval;
-use strum::IntoStaticStr;
+use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::{Instant, LegalMode};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    IntoStaticStr,
+    EnumString,
+    VariantNames,
+)]
 #[strum(serialize_all = "snake_case")]
 pub enum Output {
     Vdd,

@@ -10,6 +10,8 @@ mod i2c;
 mod lines;
 mod master;
 mod memory;
+mod sensor;
+mod survey;
 
 use std::ffi::OsStr;
 
@@ -23,6 +25,8 @@ pub use i2c::{find_i2c_adapter, i2c_adapters};
 pub use lines::{CONSUMER, Chip, ChipLine, Located, chips, find_line, find_lines, require_free};
 pub use master::{Holder, master_holder};
 pub use memory::{DisplayMemory, display_memory};
+pub use sensor::{find_sensor, read_sensor_file};
+pub use survey::{cannot_open, find_dimmer, find_display, read_status, survey};
 
 /// Why a key of the config leads to no usable device.
 #[derive(Debug, Clone, PartialEq, Eq)]

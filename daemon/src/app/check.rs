@@ -7,14 +7,13 @@ use paneld_panels::printable;
 
 use super::arguments::Arguments;
 use super::failure::Failure;
-use crate::backend::linux::survey;
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let board = arguments.load_board()?;
     // A build host has no GPIO, and can still vouch for the files.
     let on_a_board = arguments.simulate.is_none() && !devices::chips().is_empty();
     if on_a_board {
-        survey(&board, |_| true).map_err(|failure| Failure::device(&board, failure))?;
+        devices::survey(&board, |_| true).map_err(|failure| Failure::device(&board, failure))?;
         let adapter = board.config.i2c.adapter.as_deref().map(devices::find_i2c_adapter);
         adapter.transpose().map_err(|failure| Failure::device(&board, failure))?;
     }

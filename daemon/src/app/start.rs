@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use paneld_board::Board;
+use paneld_board::devices::survey;
 use paneld_panels::Diagnostic;
 
 use super::arguments::Arguments;
 use super::failsafe_off;
 use super::failure::Failure;
 use super::open::{Opened, Ports};
-use crate::backend::linux::{cut_backlight, survey};
+use crate::backend::linux::cut_backlight;
 use crate::sys::clock;
 use crate::systemd::{BoardInUse, Inherited, Starts, notify, privileges};
 

@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 
 use paneld_dbus::{Error, OBJECT_PATH};
-use tokio::sync::{Mutex, watch};
+use tokio::sync::{Mutex, broadcast, watch};
 use zbus::fdo::Properties;
 use zbus::names::InterfaceName;
 use zbus::object_server::{Interface, SignalEmitter};
@@ -17,20 +17,12 @@ use crate::ports;
 type Values = HashMap<String, OwnedVariant>;
 
 /// One for each interface `I`. It compares the getters' values with those last announced.
-pub struct Announcer<I> {
-    announced: Arc<Mutex<Values>>,
-    interface: PhantomData<fn() -> I>,
-}
+#[derive(Clone)]
+pub struct Announcer<I>(Arc<Mutex<Values>>, PhantomData<fn() -> I>);
 
 impl<I> Default for Announcer<I> {
     fn default() -> Self {
-        Self { announced: Arc::default(), interface: PhantomData }
-    }
-}
-
-impl<I> Clone for Announcer<I> {
-    fn clone(&self) -> Self {
-        Self { announced: self.announced.clone(), interface: PhantomData }
+        Self(Arc::default(), PhantomData)
     }
 }
 
@@ -54,7 +46,7 @@ impl<I: Interface> Announcer<I> {
 
     /// Announces now, and after each change of `source`.
     pub async fn follow<T>(&self, bus: &Connection, mut source: watch::Receiver<T>) {
-        self.announced.lock().await.clear();
+        self.0.lock().await.clear();
         source.mark_changed();
         while source.changed().await.is_ok() {
             self.announce(bus).await;
@@ -62,7 +54,7 @@ impl<I: Interface> Announcer<I> {
     }
 
     async fn try_announce(&self, bus: &Connection) -> zbus::Result<()> {
-        let mut announced = self.announced.lock().await;
+        let mut announced = self.0.lock().await;
         let server = bus.object_server();
         let served = server.interface::<_, I>(OBJECT_PATH).await?;
         let emitter = served.signal_emitter();
@@ -91,4 +83,20 @@ fn send_changes<'a>(
         }
         Ok(())
     })
+}
+
+/// Sends a signal for each event. Those that came while the bus was stuck are lost.
+pub async fn forward<T: Clone>(
+    bus: &Connection,
+    mut events: broadcast::Receiver<T>,
+    emit: impl AsyncFn(&SignalEmitter<'_>, T) -> zbus::Result<()>,
+) {
+    let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
+    loop {
+        match events.recv().await {
+            Ok(event) => drop(emit(&emitter, event).await),
+            Err(broadcast::error::RecvError::Lagged(_)) => {}
+            Err(broadcast::error::RecvError::Closed) => return,
+        }
+    }
 }

@@ -2,18 +2,17 @@
 
 use std::time::Duration;
 
-use paneld_care::{Doing, HeatState, InhibitError, Notice, Outcome, Report, RestCause};
-use paneld_dbus::{Area, Error, Inhibitor, OBJECT_PATH};
-use tokio::sync::broadcast::error::RecvError;
+use paneld_care::{Doing, InhibitError, Notice, Report, Snapshot};
+use paneld_dbus::{Area, Error, Inhibitor};
 use zbus::Connection;
 use zbus::message::Header;
 use zbus::object_server::SignalEmitter;
 
-use super::announcer::Announcer;
+use super::announcer::{Announcer, forward};
 use super::care_clients;
 use super::errors::{bounded, sender};
 use crate::engine::CallLimit;
-use crate::features::care::{Care, Snapshot};
+use crate::features::care::Care;
 
 #[derive(Clone)]
 pub struct CareInterface {
@@ -40,34 +39,12 @@ impl CareInterface {
     }
 
     pub async fn announce(&self, bus: &Connection) {
-        tokio::join!(
-            self.signal(bus),
-            self.announcer.follow(bus, self.care.snapshot.clone()),
-            care_clients::follow(&self.care, bus),
-        );
-    }
-
-    async fn signal(&self, bus: &Connection) {
-        let mut notices = self.care.notices.subscribe();
-        let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
-        loop {
-            let _ = match notices.recv().await {
-                Ok(Notice::RefreshDue(grace)) => {
-                    Self::refresh_due(&emitter, grace.as_secs_f64()).await
-                }
-                Ok(Notice::RefreshEnded(outcome)) => {
-                    let outcome = match outcome {
-                        Outcome::Done => "done",
-                        Outcome::Interrupted => "interrupted",
-                        Outcome::PoweredOff => "powered-off",
-                        Outcome::Failed => "failed",
-                    };
-                    Self::refresh_ended(&emitter, outcome).await
-                }
-                Err(RecvError::Lagged(_)) => Ok(()),
-                Err(RecvError::Closed) => return,
-            };
-        }
+        let signals = forward(bus, self.care.notices.subscribe(), async |to, event| match event {
+            Notice::RefreshDue(grace) => Self::refresh_due(to, grace.as_secs_f64()).await,
+            Notice::RefreshEnded(outcome) => Self::refresh_ended(to, outcome.into()).await,
+        });
+        let properties = self.announcer.follow(bus, self.care.snapshot.clone());
+        tokio::join!(signals, properties, care_clients::follow(&self.care, bus));
     }
 
     async fn apply<T: Send + 'static>(
@@ -173,14 +150,7 @@ impl CareInterface {
 
     #[zbus(property)]
     fn phase(&self) -> &'static str {
-        match self.report(|report| report.doing) {
-            Doing::Idle => "idle",
-            Doing::Watching => "watching",
-            Doing::Warning => "warning",
-            Doing::Refreshing => "refreshing",
-            Doing::Resting(_) => "resting",
-            Doing::Ageing => "ageing",
-        }
+        self.report(|report| report.doing.into())
     }
 
     #[zbus(property)]
@@ -216,23 +186,14 @@ impl CareInterface {
     #[zbus(property)]
     fn rest_reason(&self) -> &'static str {
         match self.report(|report| report.doing) {
-            Doing::Resting(RestCause::Window) => "window",
-            Doing::Resting(RestCause::LongestOn) => "longest-on",
-            Doing::Resting(RestCause::DailyBudget) => "daily-budget",
+            Doing::Resting(cause) => cause.into(),
             _ => "",
         }
     }
 
     #[zbus(property)]
     fn heat(&self) -> &'static str {
-        match self.report(|report| report.heat) {
-            HeatState::Unwatched => "unwatched",
-            HeatState::Normal => "normal",
-            HeatState::Cold => "cold",
-            HeatState::Dimmed => "dimmed",
-            HeatState::Off => "off",
-            HeatState::SensorFailed => "sensor-failed",
-        }
+        self.report(|report| report.heat.into())
     }
 
     #[zbus(property)]

@@ -4,12 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use paneld_board::config::Handover;
-use paneld_dbus::{Error, OBJECT_PATH};
-use tokio::sync::broadcast::error::RecvError;
+use paneld_dbus::Error;
 use zbus::Connection;
 use zbus::object_server::SignalEmitter;
 
-use super::announcer::Announcer;
+use super::announcer::{Announcer, forward};
 use super::errors::invalid;
 use crate::engine::{Command, Engine, EngineEvent};
 use crate::ports::Releases;
@@ -29,23 +28,13 @@ impl Display {
     }
 
     pub async fn announce(&self, bus: &Connection) {
-        let mut events = self.engine.events();
-        let signals = async {
-            let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
-            loop {
-                let _ = match events.recv().await {
-                    Ok(EngineEvent::ReleaseRequested { serial, deadline }) => {
-                        let milliseconds = deadline.as_millis().try_into().unwrap_or(u32::MAX);
-                        Self::release_requested(&emitter, serial, milliseconds).await
-                    }
-                    Ok(EngineEvent::Returned(mode)) => {
-                        Self::returned(&emitter, &mode.to_string()).await
-                    }
-                    Err(RecvError::Closed) => return,
-                    _ => Ok(()),
-                };
+        let signals = forward(bus, self.engine.events(), async |to, event| match event {
+            EngineEvent::ReleaseRequested { serial, deadline } => {
+                Self::release_requested(to, serial, deadline.as_millis() as u32).await
             }
-        };
+            EngineEvent::Returned(mode) => Self::returned(to, &mode.to_string()).await,
+            EngineEvent::Edge(_) => Ok(()),
+        });
         tokio::join!(signals, self.announcer.follow(bus, self.engine.watch()));
     }
 

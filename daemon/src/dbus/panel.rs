@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use drm_modes::{Rate, Target};
-use paneld_dbus::{Edge, Error, OBJECT_PATH};
+use paneld_dbus::{Edge, Error};
 use tokio::sync::Mutex;
-use tokio::sync::broadcast::error::RecvError;
 use zbus::Connection;
 use zbus::object_server::SignalEmitter;
 
-use super::announcer::Announcer;
+use super::announcer::{Announcer, forward};
 use super::errors::{bounded, invalid};
 use crate::engine::{CallLimit, Command, Engine, EngineEvent};
 use crate::ports;
@@ -43,17 +42,10 @@ impl Panel {
     }
 
     pub async fn announce(&self, bus: &Connection) {
-        let mut events = self.engine.events();
-        let edges = async {
-            let Ok(emitter) = SignalEmitter::new(bus, OBJECT_PATH) else { return };
-            loop {
-                match events.recv().await {
-                    Ok(EngineEvent::Edge(edge)) => drop(Self::traced(&emitter, edge).await),
-                    Err(RecvError::Closed) => return,
-                    _ => {}
-                }
-            }
-        };
+        let edges = forward(bus, self.engine.events(), async |to, event| match event {
+            EngineEvent::Edge(edge) => Self::traced(to, edge).await,
+            _ => Ok(()),
+        });
         let (status, warnings) = (self.engine.watch(), self.warnings.entries.subscribe());
         tokio::join!(
             edges,

@@ -15,17 +15,6 @@ use super::errors::{bounded, invalid};
 use crate::backend::sim::{Fault, Panel, Picture, Simulator, Target, VcomChip};
 use crate::engine::Engine;
 
-const TARGETS: [(&str, Target); 8] = [
-    ("vdd", Target::Line(Output::Vdd)),
-    ("pins", Target::Line(Output::Pins)),
-    ("backlight", Target::Line(Output::Backlight)),
-    ("write_protect", Target::Line(Output::WriteProtect)),
-    ("i2c_enable", Target::Line(Output::I2cEnable)),
-    ("prepare", Target::Prepare),
-    ("signal-on", Target::SignalOn),
-    ("signal-off", Target::SignalOff),
-];
-
 #[derive(Clone)]
 pub struct Faults {
     simulator: Simulator,
@@ -96,14 +85,12 @@ impl Faults {
     }
 
     fn fail_next(&self, target: &str, count: u32) -> Result<(), Error> {
-        let name = bounded(target)?;
-        let Some((_, target)) = TARGETS.iter().find(|(known, _)| *known == name) else {
-            let known = TARGETS.map(|(name, _)| name).join(", ");
-            return Err(Error::InvalidArgument(format!(
-                "unknown target {name:?}: use one of {known}"
-            )));
-        };
-        self.simulator.with(|panel| panel.failures.insert(*target, count));
+        let line = bounded(target)?.parse().map(Target::Line);
+        let target = line.or_else(|_| target.parse()).map_err(|_| {
+            let known = [Output::VARIANTS, &Target::VARIANTS[1..]].concat().join(", ");
+            invalid(format!("unknown target {target:?}: use one of {known}"))
+        })?;
+        self.simulator.with(|panel| panel.failures.insert(target, count));
         Ok(())
     }
 

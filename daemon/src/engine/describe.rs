@@ -2,20 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use paneld_sequencer::{Cause, Hold, Input, Output, Reason, Sequencer, State, Wire};
-
-pub fn wire_name(wire: Wire) -> &'static str {
-    match wire {
-        Wire::Output(Output::Vdd) => "vdd",
-        Wire::Output(Output::Pins) => "pins",
-        Wire::Output(Output::Backlight) => "backlight",
-        Wire::Output(Output::WriteProtect) => "write_protect",
-        Wire::Output(Output::I2cEnable) => "i2c_enable",
-        Wire::Input(Input::Htpdn) => "htpdn",
-        Wire::Input(Input::Lockn) => "lockn",
-        Wire::Signal => "signal",
-    }
-}
+use paneld_sequencer::{Cause, Hold, Reason, Sequencer, State};
 
 /// The facts behind the sequencer's reasons.
 #[derive(Default)]
@@ -45,7 +32,7 @@ impl Details {
             }
             Cause::IllegalRate => self.illegal_rate.clone(),
             Cause::SwitchFailed(output) => {
-                format!("cannot switch {}: {}", wire_name(Wire::Output(output)), self.switch_error)
+                format!("cannot switch {}: {}", <&str>::from(output), self.switch_error)
             }
             Cause::DisplayFailed => format!("the display driver failed: {}", self.display_error),
             Cause::CrashLoop => "paneld keeps crashing; see the journal".into(),

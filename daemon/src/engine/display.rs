@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 
 use drm_modes::Mode;
 use paneld_patterns::Picture;
-use paneld_sequencer::DisplayOp;
+use paneld_sequencer::{DisplayOp, MeasuredRate, RateMeter};
 
 use super::command::Reply;
-use super::rate::{MeasuredRate, RateMeter};
 use crate::handover::{Handover, Sharing};
 use crate::ports::{DeviceError, DeviceResult, Error, Lease, Screen};
 use crate::sys::{Mailbox, Priority, Sender, mailbox, threads};

@@ -12,7 +12,6 @@ mod handle;
 mod plan;
 mod policy;
 mod publish;
-mod rate;
 mod run;
 mod show;
 mod status;

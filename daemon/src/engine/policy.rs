@@ -7,8 +7,8 @@ use std::sync::Arc;
 use drm_modes::Mode;
 use paneld_board::Board;
 use paneld_sequencer::{
-    Action, Cause, DisplayOp, Event, Hold, Input, Instant, LegalMode, Notice, Output, Reason,
-    Sequencer, Signal, State, Step, Wire,
+    Action, Cause, DisplayOp, Event, Hold, Input, Instant, LegalMode, MeasuredRate, Notice, Output,
+    RateVerdict, Reason, Sequencer, Signal, State, Step, Wire,
 };
 
 use super::callers::{Callers, Goal};
@@ -16,7 +16,6 @@ use super::command::{Command, Reply};
 use super::describe::Details;
 use super::display::{DisplayCommand, DisplayEvent};
 use super::publish::{EngineEvent, Outbox};
-use super::rate::{MeasuredRate, Verdict};
 use super::show::Show;
 use super::status::{Counters, Status};
 use super::{plan, trace};
@@ -309,7 +308,7 @@ impl<H: Hardware> Policy<H> {
         if on_wire.mode() == mode {
             self.measured_hz = rate.map(|rate| rate.hertz);
             let warning = rate.and_then(|rate| rate.warning(mode));
-            let legal = rate.is_none_or(|rate| rate.verdict != Verdict::Illegal);
+            let legal = rate.is_none_or(|rate| rate.verdict != RateVerdict::Illegal);
             if !legal {
                 self.details.illegal_rate = warning.clone().unwrap_or_default();
             }

@@ -6,14 +6,13 @@ use std::time::Duration;
 
 use paneld_board::Board;
 use paneld_patterns::Wash;
-use paneld_sequencer::{DisplayOp, Hold, Input, Instant, Output, State};
+use paneld_sequencer::{DisplayOp, Hold, Input, Instant, MeasuredRate, Output, RateVerdict, State};
 use tokio::sync::oneshot;
 
 use super::command::{Command, Reply, ShowCommand};
 use super::display::{DisplayCommand, DisplayEvent};
 use super::policy::{Hardware, Policy, Start};
 use super::publish::{Outbox, Published, Update};
-use super::rate::{MeasuredRate, Verdict};
 use super::status::Status;
 use crate::ports::{
     DeviceResult, During, Error, HotplugEvent, InputEvent, Level, Part, PartId, Switch,
@@ -263,7 +262,7 @@ fn a_picture_runs_its_time_unless_another_replaces_it() {
 #[test]
 fn an_illegal_rate_with_no_good_mode_is_a_fault_that_gives_the_figure() {
     let mut bench = Bench::lit();
-    let rate = MeasuredRate { hertz: 72.0, verdict: Verdict::Illegal };
+    let rate = MeasuredRate { hertz: 72.0, verdict: RateVerdict::Illegal };
     bench.policy.handle_display(DisplayEvent::Measured(bench.status().mode, Some(rate)));
     assert_eq!(bench.run(5 * SECOND), "-Backlight -Signal -Vdd");
     assert!(bench.status().state == State::Fault && bench.status().reason.contains("72.000 Hz"));

@@ -6,7 +6,6 @@ use paneld_board::Board;
 use paneld_dbus::{Edge, Measured};
 use paneld_sequencer::{Instant, Measurement, Verdict, Wire};
 
-use super::describe::wire_name;
 use super::publish::Outbox;
 
 /// Publishes and logs an edge. Returns, in words, each limit that it surely missed.
@@ -46,7 +45,7 @@ pub fn record(
             });
         }
     }
-    let (wire, time_us) = (wire_name(wire), (at.0 / 1000).try_into().unwrap_or(0));
+    let (wire, time_us) = (wire.name(), (at.0 / 1000).try_into().unwrap_or(0));
     outbox.log(move || tracing::debug!(wire, active, "edge"));
     outbox.edge(Edge { time_us, wire: wire.into(), active, intervals: entries });
     missed

@@ -12,6 +12,6 @@ pub use error::{DeviceError, DeviceResult, During, Error};
 pub use i2c::I2cBus;
 pub use lines::{Dimmer, Fader, InputEvent, InputLine, Level, Switch};
 pub use part::{HotplugEvent, Part, PartId};
-pub use sampler::{COLUMNS, ROWS, Sampler, Sensor, Source};
-pub use screen::{CrtcPoll, Lease, Screen, Vblank};
+pub use sampler::{Sampler, Sensor};
+pub use screen::{CrtcPoll, Lease, Screen};
 pub use ui::{Releases, Ui};

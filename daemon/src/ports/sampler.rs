@@ -1,26 +1,9 @@
 //! What care measures: the picture and the temperature.
 
-use paneld_care::{EvidenceChoice, Sight};
+use paneld_care::{EvidenceChoice, Sight, Source};
 use tokio::sync::watch;
 
 use super::error::DeviceResult;
-
-/// The grid of tiles: 60 pixels square at 4K.
-pub const COLUMNS: usize = 64;
-pub const ROWS: usize = 36;
-
-/// How a still picture is told from a moving one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
-#[strum(serialize_all = "lowercase")]
-pub enum Source {
-    Pending,
-    Pixels,
-    Crc,
-    Flips,
-    Hints,
-    Timer,
-    None,
-}
 
 pub trait Sampler: Send {
     /// Uses the best means that `choice` allows, and adds to `passed_over` why no better one works.

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use drm_modes::Mode;
 use paneld_patterns::Picture;
+use paneld_sequencer::Vblank;
 
 use super::error::{DeviceResult, Error};
 
@@ -25,13 +26,6 @@ pub struct CrtcPoll {
     pub interrupted: bool,
     /// When to poll again if the screen's descriptor stays quiet.
     pub again_in: Option<Duration>,
-}
-
-/// The number of a vblank, and its time in nanoseconds.
-#[derive(Debug, Clone, Copy)]
-pub struct Vblank {
-    pub count: u64,
-    pub nanos: i64,
 }
 
 /// Calls may be slow. It is readable when another program may have changed the output.

@@ -26,7 +26,8 @@ impl Warnings {
     fn replace(&self, topic: &str, new: Vec<String>) {
         self.entries.send_if_modified(|entries| {
             let old = entries.insert(topic.to_owned(), new.clone()).unwrap_or_default();
-            for warning in new.iter().filter(|warning| !old.contains(warning)).cloned() {
+            for warning in new.iter().filter(|warning| !old.contains(warning)) {
+                let warning = warning.clone();
                 self.log.push(move || tracing::warn!("{warning}"));
             }
             old != new

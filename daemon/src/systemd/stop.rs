@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use zbus::proxy::CacheProperties;
-use zbus::{Connection, OwnedObjectPath};
+use zbus::{Connection, OwnedObjectPath, OwnedVariant};
 
 const OWN_UNIT: &str = "/org/freedesktop/systemd1/unit/self";
 const ANSWER_WITHIN: Duration = Duration::from_secs(2);
@@ -16,33 +15,6 @@ pub enum Ending {
     Stop,
     /// A bare signal, or no answer. The panel goes off, but a successor keeps what the user asked for.
     Unknown,
-}
-
-#[zbus::proxy(
-    interface = "org.freedesktop.systemd1.Unit",
-    default_service = "org.freedesktop.systemd1"
-)]
-trait Unit {
-    #[zbus(property)]
-    fn job(&self) -> zbus::Result<(u32, OwnedObjectPath)>;
-}
-
-#[zbus::proxy(
-    interface = "org.freedesktop.systemd1.Service",
-    default_service = "org.freedesktop.systemd1"
-)]
-trait Service {
-    #[zbus(property, name = "NFileDescriptorStore")]
-    fn stored_fds(&self) -> zbus::Result<u32>;
-}
-
-#[zbus::proxy(
-    interface = "org.freedesktop.systemd1.Job",
-    default_service = "org.freedesktop.systemd1"
-)]
-trait Job {
-    #[zbus(property)]
-    fn job_type(&self) -> zbus::Result<String>;
 }
 
 pub async fn ending() -> Ending {
@@ -62,14 +34,21 @@ pub async fn ending() -> Ending {
 async fn ask_systemd() -> zbus::Result<Ending> {
     // A connection of its own, which no flood of calls can hold up.
     let bus = Connection::system().await?;
-    let uncached = CacheProperties::No;
-    let unit = UnitProxy::builder(&bus).path(OWN_UNIT).cache_properties(uncached).build().await?;
-    let (1.., path) = unit.job().await? else { return Ok(Ending::Unknown) };
-    let job = JobProxy::builder(&bus).path(path).cache_properties(uncached).build().await?;
-    let service =
-        ServiceProxy::builder(&bus).path(OWN_UNIT).cache_properties(uncached).build().await?;
-    Ok(match job.job_type().await?.as_str() {
-        "restart" | "try-restart" if service.stored_fds().await? > 0 => Ending::Restart,
+    let get = async |path: &str, interface: &str, name: &str| {
+        let (systemd, properties) =
+            (Some("org.freedesktop.systemd1"), Some("org.freedesktop.DBus.Properties"));
+        let arguments = (format!("org.freedesktop.systemd1.{interface}"), name);
+        bus.call_method(systemd, path, properties, "Get", &arguments)
+            .await?
+            .body()
+            .deserialize::<OwnedVariant>()
+    };
+    let (1.., job): (u32, OwnedObjectPath) = get(OWN_UNIT, "Unit", "Job").await?.try_into()? else {
+        return Ok(Ending::Unknown);
+    };
+    let stored_fds = u32::try_from(get(OWN_UNIT, "Service", "NFileDescriptorStore").await?)?;
+    Ok(match String::try_from(get(job.as_str(), "Job", "JobType").await?)?.as_str() {
+        "restart" | "try-restart" if stored_fds > 0 => Ending::Restart,
         "stop" => Ending::Stop,
         _ => Ending::Unknown,
     })

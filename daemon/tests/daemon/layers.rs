@@ -1,5 +1,7 @@
 //! The daemon's modules import in one direction only.
 
+#![expect(clippy::unwrap_used, reason = "these functions serve only the tests below")]
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;

@@ -3,6 +3,7 @@
 mod brightness;
 mod care;
 mod check;
+mod handovers;
 mod i2c;
 mod introspection;
 mod layers;

@@ -58,7 +58,7 @@ impl Hotplug {
         let monitors = monitors.into_iter().filter_map(|monitor| {
             monitor.inspect_err(|error| tracing::warn!("cannot watch for devices: {error}")).ok()
         });
-        Ok(Self { opener, dropped, incomplete: false, monitors: monitors.collect() })
+        Ok(Self { opener, dropped, incomplete: true, monitors: monitors.collect() })
     }
 
     /// Waits up to `patience` for the whole board. It fails only if the panel is not powered.
@@ -79,12 +79,14 @@ impl Hotplug {
             self.dropped.take();
             self.next_events(Some(RETRY_AT_START));
         }
+        self.incomplete = false;
         Ok(())
     }
 
     /// The parts that have been opened since the last call, and those that still cannot be.
     pub fn open_available(&mut self) -> (Vec<Part>, Vec<(PartId, String)>) {
-        let (missing, board) = (self.opener.open_available(), self.opener.host.board.get());
+        let missing = if self.incomplete { self.opener.open_available() } else { Vec::new() };
+        let board = self.opener.host.board.get();
         let warning = missing.first().map(|m| board.locate(m.why.mistake.clone()).to_string());
         self.opener.host.warnings.set("devices", warning);
         self.incomplete = !missing.is_empty();

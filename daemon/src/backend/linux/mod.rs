@@ -12,7 +12,6 @@ mod polled;
 mod sampler;
 mod screen;
 mod sensor;
-mod survey;
 mod ui;
 
 pub use host::Host;
@@ -21,4 +20,3 @@ pub use i2c::I2cDev;
 pub use open::cut_backlight;
 pub use sampler::KmsSampler;
 pub use sensor::SysfsSensor;
-pub use survey::survey;

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use paneld_board::Board;
 use paneld_board::config::{Line, Role};
-use paneld_board::devices::{self, Chip, Located, NotFound};
+use paneld_board::devices::{
+    self, Chip, Located, NotFound, cannot_open, find_dimmer, find_display, read_status,
+};
 use paneld_sequencer::{Input, Output};
 
 use super::dimmer::{ClassDimmer, PwmDimmer};
@@ -15,7 +17,6 @@ use super::gpio::{self, EdgeLine, InputRequest, OutputLine, Ticket};
 use super::host::Host;
 use super::polled::poll;
 use super::screen::KmsScreen;
-use super::survey::{STATUS_FILES, cannot_open, find_connector, find_dimmer, read_status, survey};
 use crate::ports::{Fader, Level, Part, PartId, Switch};
 use crate::sys::{Sender, Store};
 use crate::systemd::{Inherited, OffSince, fd_store};
@@ -71,7 +72,7 @@ fn part_for(role: Role) -> Option<PartId> {
 impl Opener {
     /// Opens the whole board, or touches nothing if a device cannot be found.
     pub fn open_all(&mut self) -> Result<(), NotFound> {
-        survey(&self.host.board.get(), |role| self.holds(role.key()))?;
+        devices::survey(&self.host.board.get(), |role| self.holds(role.key()))?;
         self.open_available().into_iter().next().map_or(Ok(()), |missing| Err(missing.why))
     }
 
@@ -87,7 +88,7 @@ impl Opener {
             let request = gpio::reserve(Role::Vdd, line, &place).ok()?;
             Some(OutputLine::new(request, Role::Vdd, line, None).level(&place).ok()?.on)
         };
-        find_connector(&board, None).is_ok()
+        find_display(&board, None).is_ok()
             && (self.parts.iter().any(Part::is_vdd_on)
                 || board.config.gpio.line(Role::Vdd).and_then(reads_on) == Some(true))
     }
@@ -121,7 +122,7 @@ impl Opener {
                 opener.add(key, folder, opened)
             });
         }
-        for (role, input) in STATUS_FILES {
+        for (role, input) in [(Role::Lockn, Input::Lockn), (Role::Htpdn, Input::Htpdn)] {
             if let Some((key, file)) = board.status_file(role) {
                 open(self, key, Some(PartId::Input(input)), &|opener| {
                     let polled = file.clone();
@@ -150,7 +151,7 @@ impl Opener {
     }
 
     fn open_display(&mut self, board: &Board) -> Result<PathBuf, NotFound> {
-        let connector = find_connector(board, self.inherited.get(DISPLAY_KEY))?;
+        let connector = find_display(board, self.inherited.get(DISPLAY_KEY))?;
         let (inherited, first) = (self.inherited.take(DISPLAY_KEY), self.first_this_boot);
         let opened = KmsScreen::open(&connector, inherited, first, DISPLAY_KEY, &self.host);
         self.add(DISPLAY_KEY, connector.card, opened.map(Some))

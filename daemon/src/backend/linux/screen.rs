@@ -13,11 +13,12 @@ use drm_modes::Mode;
 use paneld_board::config::LeasePlane;
 use paneld_board::devices::{self, Connector};
 use paneld_patterns::Picture;
+use paneld_sequencer::Vblank;
 
 use super::frames::{self, Frames};
 use super::host::{Host, Scanout};
 use super::kms::{Card, Pipe, Tripwire, latest_vblank};
-use crate::ports::{CrtcPoll, DeviceResult, During, Error, Lease, Part, Screen, Vblank};
+use crate::ports::{CrtcPoll, DeviceResult, During, Error, Lease, Part, Screen};
 use crate::systemd::{CONSOLE_STOPPED, HelperRequest, fd_store};
 
 /// Polling serves where the tripwire cannot: with the CRTC off, or a driver that counts no vblanks.

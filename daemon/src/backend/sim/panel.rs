@@ -26,8 +26,12 @@ pub struct Violations {
 }
 
 /// Something that can be made to fail.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Target {
+    #[strum(disabled)]
     Line(Output),
     Prepare,
     SignalOn,

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
+use paneld_care::sampling::{COLUMNS, ROWS};
 use paneld_care::{Frame, Sight, Tile};
-
-use crate::ports::{COLUMNS, ROWS};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, strum::EnumString, strum::VariantNames)]
 #[strum(serialize_all = "lowercase")]

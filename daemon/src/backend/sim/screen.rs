@@ -8,16 +8,15 @@ use std::time::{Duration, Instant};
 use drm_modes::Mode;
 use nix::time::ClockId;
 use paneld_board::config::Handover;
-use paneld_care::{EvidenceChoice, Sight};
+use paneld_care::{EvidenceChoice, Sight, Source};
 use paneld_judge::Change;
 use paneld_patterns::Picture;
+use paneld_sequencer::Vblank;
 
 use super::panel::Target;
 use super::simulator::Simulator;
 use super::ui::UI_VT;
-use crate::ports::{
-    CrtcPoll, DeviceResult, During, Error, Lease, Sampler, Screen, Source, Ui, Vblank,
-};
+use crate::ports::{CrtcPoll, DeviceResult, During, Error, Lease, Sampler, Screen, Ui};
 use crate::sys::{Mailbox, clock};
 use crate::systemd::HelperRequest;
 

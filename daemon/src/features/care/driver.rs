@@ -6,22 +6,20 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 use paneld_care::{
-    Care, EvidenceChoice, HeatState, Notice, Now, Outcome, Panel, RestCause, Rules, Sight, Task,
-    Wish,
+    Care, Evidence, EvidenceChoice, HeatState, Notice, Now, Outcome, Panel, RestCause, Rules,
+    Sight, Snapshot, Source, Task, Wish,
 };
 use paneld_sequencer::{Hold, State};
 use tokio::sync::{broadcast, watch};
 
 use super::command::CareCommand;
-use super::evidence::Evidence;
 use super::ledger::Ledger;
-use super::snapshot::Snapshot;
 use super::stage::{Stage, StageEvent};
 use super::timers::{self, Timers};
 use super::zone;
 use crate::engine::{Engine, Reply, Status};
 use crate::features::brightness::Brightness;
-use crate::ports::{Error, Sampler, Sensor, Source};
+use crate::ports::{Error, Sampler, Sensor};
 use crate::sys::{LiveBoard, Mailbox, Sender, Stores, Warnings};
 
 pub struct CareParts {

@@ -2,12 +2,11 @@
 
 use std::io;
 
-use paneld_care::Notice;
+use paneld_care::{Notice, Snapshot};
 use tokio::sync::{broadcast, oneshot, watch};
 
 use super::command::CareCommand;
 use super::driver::{CareParts, Driver};
-use super::snapshot::Snapshot;
 use crate::engine::Status;
 use crate::ports::Error;
 use crate::sys::{Priority, Sender, mailbox, threads};

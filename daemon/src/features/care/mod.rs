@@ -5,14 +5,11 @@
 
 mod command;
 mod driver;
-mod evidence;
 mod handle;
 mod ledger;
-mod snapshot;
 mod stage;
 mod timers;
 mod zone;
 
 pub use driver::CareParts;
 pub use handle::Care;
-pub use snapshot::Snapshot;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use paneld_care::OwnPicture;
-use paneld_patterns::{Canvas, Picture, Rgb, Wash};
+use paneld_patterns::{Pattern, Picture, Wash};
 use paneld_sequencer::State;
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
@@ -21,18 +21,6 @@ pub enum StageEvent {
     Failed(Error),
     /// It was taken down as asked, and the UI has the display again.
     Down,
-}
-
-struct Black;
-
-impl Picture for Black {
-    fn draw(&self, canvas: &mut Canvas<'_>, _elapsed: Duration) {
-        canvas.fill(Rgb::BLACK);
-    }
-
-    fn moves(&self) -> bool {
-        false
-    }
 }
 
 pub struct Stage {
@@ -65,7 +53,7 @@ impl Stage {
         let Some(wanted) = wanted else { return };
         let picture: Arc<dyn Picture> = match wanted {
             OwnPicture::Moving => Arc::new(Wash::lasting(length)),
-            OwnPicture::Black => Arc::new(Black),
+            OwnPicture::Black => Arc::new(Pattern::BLACK),
         };
         let (keep_up, take_down) = oneshot::channel();
         self.current = Some((wanted, keep_up));

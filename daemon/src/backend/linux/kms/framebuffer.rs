@@ -1,33 +1,16 @@
 //! A framebuffer that the CPU draws in.
 
-use std::ffi::c_void;
 use std::io;
-use std::num::{NonZeroU32, NonZeroUsize};
+use std::num::NonZeroU32;
 use std::os::fd::AsFd;
-use std::ptr::NonNull;
 use std::sync::Arc;
 
 use drm::buffer::DrmFourcc;
 use drm::control::{Device, framebuffer};
-use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
+use memmap2::{MmapMut, MmapOptions};
 use paneld_patterns::{Canvas, PixelFormat};
 
 use super::card::Card;
-
-struct Mapping {
-    start: NonNull<c_void>,
-    length: usize,
-}
-
-// SAFETY: the mapping is plain memory that this value alone refers to.
-unsafe impl Send for Mapping {}
-
-impl Drop for Mapping {
-    fn drop(&mut self) {
-        // SAFETY: this is the whole of a mapping of ours, and no borrow of it is left.
-        let _ = unsafe { munmap(self.start, self.length) };
-    }
-}
 
 pub struct Framebuffer {
     card: Arc<Card>,
@@ -35,7 +18,7 @@ pub struct Framebuffer {
     size: (u32, u32),
     pitch: u32,
     format: PixelFormat,
-    mapping: Option<Mapping>,
+    mapping: Option<MmapMut>,
 }
 
 /// A handle to a buffer. The card outlives a crash in the fd store, and a handle that was left on
@@ -66,15 +49,12 @@ impl<'a> Buffer<'a> {
         Ok(Framebuffer { card: card.clone(), id, size, pitch, format, mapping: None })
     }
 
-    fn map(&self) -> io::Result<Mapping> {
+    fn map(&self) -> io::Result<MmapMut> {
         let fd = self.card.as_fd();
         let offset = drm_ffi::mode::dumbbuffer::map(fd, self.handle, 0, 0)?.offset;
-        let length = NonZeroUsize::new(self.pitch as usize * self.size.1 as usize);
-        let length = length.ok_or(io::ErrorKind::InvalidData)?;
-        let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
-        // SAFETY: a new mapping at an address that the kernel picks aliases no Rust value.
-        let start = unsafe { mmap(None, length, access, MapFlags::MAP_SHARED, fd, offset as _) }?;
-        Ok(Mapping { start, length: length.get() })
+        let length = self.pitch as usize * self.size.1 as usize;
+        // SAFETY: the buffer cannot shrink, and what is mapped of it is written and never read.
+        unsafe { MmapOptions::new().offset(offset).len(length).map_mut(&fd) }
     }
 }
 
@@ -108,12 +88,7 @@ impl Framebuffer {
     pub fn canvas(&mut self) -> io::Result<Canvas<'_>> {
         let map = || Buffer::behind(&self.card, self.id)?.map();
         let mapping = self.mapping.take().map_or_else(map, Ok)?;
-        let mapping = self.mapping.insert(mapping);
-        // SAFETY: the mapping is that long and stays while `self` is borrowed. An alias has a
-        // mapping of its own, and a canvas is never read.
-        let bytes = unsafe {
-            std::slice::from_raw_parts_mut(mapping.start.as_ptr().cast(), mapping.length)
-        };
+        let bytes = self.mapping.insert(mapping);
         Canvas::new(bytes, self.size.0, self.size.1, self.pitch as usize, self.format)
             .map_err(io::Error::other)
     }

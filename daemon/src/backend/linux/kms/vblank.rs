@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use drm::control::crtc;
 use drm_ffi::{drm_crtc_get_sequence, drm_crtc_queue_sequence};
+use paneld_sequencer::Vblank;
 
 use super::card::Card;
-use crate::ports::Vblank;
 use crate::sys::threads;
 
 nix::ioctl_readwrite!(get_sequence, b'd', 0x3b, drm_crtc_get_sequence);

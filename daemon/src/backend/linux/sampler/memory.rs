@@ -3,17 +3,14 @@
 //! The kernel does the reading, by way of a pipe. Memory that is protected, or whose device has
 //! gone, then gives an error where a load of our own would end the daemon with SIGBUS.
 
-use std::ffi::c_void;
 use std::io::{self, Read};
-use std::num::NonZeroUsize;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
-use std::ptr::NonNull;
 
 use drm::control::Device;
+use memmap2::{MmapOptions, MmapRaw};
 use nix::libc;
-use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
+use paneld_care::sampling::{Format, Pixel};
 
-use super::format::{Format, Pixel};
 use crate::backend::linux::kms::Card;
 
 /// The most that one `writev` takes. As many pixels fit the smallest pipe.
@@ -26,8 +23,7 @@ const SYNC_END_READ: u64 = 1 | 4;
 pub struct FrameMemory {
     /// The buffer's exporter, where the mapping is made through it.
     dma_buf: Option<OwnedFd>,
-    start: NonNull<c_void>,
-    length: usize,
+    mapping: MmapRaw,
     offset: usize,
     pitch: usize,
     pub format: Format,
@@ -60,16 +56,19 @@ impl FrameMemory {
         let length = offset
             + pitch * (info.height as usize).saturating_sub(1)
             + info.width as usize * format.bytes;
+        let map = |fd: BorrowedFd<'_>, at| {
+            MmapOptions::new().offset(at).len(length).map_raw_read_only(&fd)
+        };
         let own = drm_ffi::mode::dumbbuffer::map(card.as_fd(), handle.get(), 0, 0)
-            .and_then(|dumb| map(card.as_fd(), dumb.offset, length));
+            .and_then(|dumb| map(card.as_fd(), dumb.offset));
         // A buffer that came from a GPU or a decoder can only be mapped through its exporter.
-        let mapped = own.map(|start| (start, None)).or_else(|_| {
+        let mapped = own.map(|mapping| (mapping, None)).or_else(|_| {
             let dma_buf = card.buffer_to_prime_fd(handle.into(), libc::O_CLOEXEC as u32)?;
-            io::Result::Ok((map(dma_buf.as_fd(), 0, length)?, Some(dma_buf)))
+            io::Result::Ok((map(dma_buf.as_fd(), 0)?, Some(dma_buf)))
         });
-        let (start, dma_buf) =
+        let (mapping, dma_buf) =
             mapped.map_err(|error| format!("the frame cannot be mapped ({error})"))?;
-        let memory = Self { dma_buf, start, length, offset, pitch, format };
+        let memory = Self { dma_buf, mapping, offset, pitch, format };
         memory
             .sync(SYNC_START_READ)
             .map_err(|error| format!("the frame is not ready ({error})"))?;
@@ -90,8 +89,11 @@ impl FrameMemory {
     ) -> io::Result<Vec<Pixel>> {
         let size = self.format.bytes;
         let piece = |(x, y): (usize, usize)| {
-            let at = (self.offset + y * self.pitch + x * size).min(self.length - size);
-            libc::iovec { iov_base: self.start.as_ptr().wrapping_byte_add(at), iov_len: size }
+            let at = (self.offset + y * self.pitch + x * size).min(self.mapping.len() - size);
+            libc::iovec {
+                iov_base: self.mapping.as_mut_ptr().wrapping_add(at).cast(),
+                iov_len: size,
+            }
         };
         let (mut reader, writer) = io::pipe()?;
         let mut pixels = Vec::with_capacity(places.len());
@@ -111,16 +113,8 @@ impl FrameMemory {
     }
 }
 
-fn map(fd: BorrowedFd<'_>, offset: u64, length: usize) -> io::Result<NonNull<c_void>> {
-    let length = NonZeroUsize::new(length).ok_or(io::ErrorKind::InvalidData)?;
-    // SAFETY: a new mapping at an address that the kernel picks aliases nothing.
-    Ok(unsafe { mmap(None, length, ProtFlags::PROT_READ, MapFlags::MAP_SHARED, fd, offset as _) }?)
-}
-
 impl Drop for FrameMemory {
     fn drop(&mut self) {
         let _ = self.sync(SYNC_END_READ);
-        // SAFETY: this is the whole of a mapping of ours, and nothing refers to it.
-        let _ = unsafe { munmap(self.start, self.length) };
     }
 }

@@ -2,17 +2,16 @@
 
 mod compose;
 mod crc;
-mod format;
 mod memory;
 mod planes;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 
-use paneld_care::{EvidenceChoice, Sight};
+use paneld_care::{EvidenceChoice, Sight, Source};
 
 use super::host::Host;
-use crate::ports::{Sampler, Source};
+use crate::ports::Sampler;
 use compose::Composer;
 use crc::Crc;
 use planes::Planes;

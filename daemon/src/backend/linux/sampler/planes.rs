@@ -6,40 +6,13 @@ use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use drm::control::{Device, PlaneType, plane};
+use paneld_care::sampling::{Layer, Span};
 
 use crate::backend::linux::host::Scanout;
 use crate::backend::linux::kms::{Card, Properties};
 
 /// Long enough for five frames a second, and out of step with every usual rate.
 const FLIP_WATCH_MS: [u64; 8] = [7, 13, 19, 29, 37, 43, 53, 61];
-
-/// One direction of a plane: `source` pixels of the frame fill `target` pixels of the screen.
-#[derive(Debug, Clone, Copy)]
-pub struct Span {
-    pub source_start: i64,
-    pub source: i64,
-    pub target_start: i64,
-    pub target: i64,
-}
-
-impl Span {
-    /// The frame's pixel that is shown at this place on the screen.
-    pub fn pixel_at(&self, place: i64) -> Option<usize> {
-        let inside = Some(place - self.target_start).filter(|at| (0..self.target).contains(at))?;
-        usize::try_from(self.source_start + inside * self.source / self.target).ok()
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Layer {
-    pub plane: u32,
-    pub frame: u32,
-    pub primary: bool,
-    /// The plane's own alpha lets something through.
-    pub translucent: bool,
-    pub across: Span,
-    pub down: Span,
-}
 
 #[derive(Default)]
 pub struct Planes {

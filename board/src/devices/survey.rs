@@ -5,29 +5,30 @@ use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use paneld_board::Board;
-use paneld_board::config::{Role, StatusFile};
-use paneld_board::devices::{self, Connector, NotFound};
 use paneld_panels::Mistake;
-use paneld_sequencer::Input;
 
-pub const STATUS_FILES: [(Role, Input); 2] =
-    [(Role::Lockn, Input::Lockn), (Role::Htpdn, Input::Htpdn)];
+use super::{
+    Connector, NotFound, chips, connectors, find_backlight, find_connector, find_lines,
+    find_pwm_chip,
+};
+use crate::Board;
+use crate::config::{Role, StatusFile};
 
 /// `is_ours` tells for which roles paneld's own hold is no obstacle.
 pub fn survey(board: &Board, is_ours: impl Fn(Role) -> bool) -> Result<(), NotFound> {
-    devices::find_lines(board, &devices::chips(), is_ours)?;
-    find_connector(board, None)?;
+    find_lines(board, &chips(), is_ours)?;
+    find_display(board, None)?;
     find_dimmer(board).map(|(_, folder)| folder).transpose()?;
-    for (key, file) in STATUS_FILES.iter().filter_map(|(role, _)| board.status_file(*role)) {
+    for (key, file) in [Role::Lockn, Role::Htpdn].iter().filter_map(|role| board.status_file(*role))
+    {
         read_status(file).map_err(|error| cannot_open(key, &file.path, &error))?;
     }
     Ok(())
 }
 
 /// An inherited card decides, so that one that has appeared since cannot take the panel's place.
-pub fn find_connector(board: &Board, card: Option<&File>) -> Result<Connector, NotFound> {
-    let (mut known, number) = (devices::connectors(), card.and_then(|card| card.metadata().ok()));
+pub fn find_display(board: &Board, card: Option<&File>) -> Result<Connector, NotFound> {
+    let (mut known, number) = (connectors(), card.and_then(|card| card.metadata().ok()));
     let is_inherited = |connector: &Connector| {
         connector
             .card
@@ -37,13 +38,13 @@ pub fn find_connector(board: &Board, card: Option<&File>) -> Result<Connector, N
     if known.iter().any(is_inherited) {
         known.retain(is_inherited);
     }
-    devices::find_connector(board.config.display.connector.as_deref(), &known)
+    find_connector(board.config.display.connector.as_deref(), &known)
 }
 
 pub fn find_dimmer(board: &Board) -> Option<(&'static str, Result<PathBuf, NotFound>)> {
     let config = &board.config.backlight;
-    let class = config.device.as_ref().map(|n| ("backlight.device", devices::find_backlight(n)));
-    class.or_else(|| Some(("backlight.pwm", devices::find_pwm_chip(&config.pwm.as_ref()?.chip))))
+    let class = config.device.as_ref().map(|n| ("backlight.device", find_backlight(n)));
+    class.or_else(|| Some(("backlight.pwm", find_pwm_chip(&config.pwm.as_ref()?.chip))))
 }
 
 pub fn cannot_open(key: &str, path: &Path, error: &io::Error) -> NotFound {

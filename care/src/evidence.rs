@@ -1,6 +1,17 @@
 //! Which means of telling a still picture is in use, and what it cannot see.
 
-use crate::ports::Source;
+/// How a still picture is told from a moving one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Source {
+    Pending,
+    Pixels,
+    Crc,
+    Flips,
+    Hints,
+    Timer,
+    None,
+}
 
 fn blind_spots(source: Source) -> &'static str {
     match source {

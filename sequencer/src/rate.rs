@@ -8,8 +8,6 @@ use std::ops::RangeInclusive;
 use drm_modes::Mode;
 use paneld_panels::Timing;
 
-use crate::ports::Vblank;
-
 /// Half the gap between 59.94 and 60 Hz. It also covers the crystals of the SoC and the display.
 const TOLERANCE: f64 = 500e-6;
 /// Chosen to give a verdict before the earliest backlight of the shipped panels, at 450 ms.
@@ -18,8 +16,15 @@ const FEWEST_SAMPLES: usize = 13;
 /// Chosen: stamps are taken to be this uncertain even where they look exact.
 const LEAST_JITTER_NANOS: f64 = 50e3;
 
+/// The number of a vblank, and its time in nanoseconds.
+#[derive(Debug, Clone, Copy)]
+pub struct Vblank {
+    pub count: u64,
+    pub nanos: i64,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum RateVerdict {
     /// As asked for, as far as the samples can tell.
     Plausible,
     /// Not the mode's rate, but one that the panel allows.
@@ -30,7 +35,7 @@ pub enum Verdict {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct MeasuredRate {
     pub hertz: f64,
-    pub verdict: Verdict,
+    pub verdict: RateVerdict,
 }
 
 impl MeasuredRate {
@@ -38,9 +43,9 @@ impl MeasuredRate {
         let (hertz, asked) = (self.hertz, mode.refresh_hz());
         let ppm = (hertz / asked - 1.0) * 1e6;
         let harm = match self.verdict {
-            Verdict::Plausible => return None,
-            Verdict::Deviates => "",
-            Verdict::Illegal => ", which is an illegal rate for the panel",
+            RateVerdict::Plausible => return None,
+            RateVerdict::Deviates => "",
+            RateVerdict::Illegal => ", which is an illegal rate for the panel",
         };
         Some(format!(
             "the display runs at {hertz:.3} Hz, not the {asked:.3} Hz asked for ({ppm:+.0} ppm){harm}: \
@@ -72,11 +77,11 @@ impl RateMeter {
         let legal: Vec<_> = legal_rates(timing).map(|(min, max)| widen(min, max)).collect();
         let asked = widen(mode.refresh_hz(), mode.refresh_hz());
         let (verdict, is_sure) = if touches(&asked) {
-            (Verdict::Plausible, covers(&asked))
+            (RateVerdict::Plausible, covers(&asked))
         } else if legal.iter().any(touches) {
-            (Verdict::Deviates, legal.iter().any(covers))
+            (RateVerdict::Deviates, legal.iter().any(covers))
         } else {
-            (Verdict::Illegal, true)
+            (RateVerdict::Illegal, true)
         };
         (is_sure || last).then_some(MeasuredRate { hertz, verdict })
     }
@@ -127,13 +132,15 @@ fn legal_rates(timing: &Timing) -> impl Iterator<Item = (f64, f64)> {
 
 #[cfg(test)]
 mod tests {
-    use paneld_board::Board;
+    use drm_modes::{Options, Target, solve};
+    use paneld_panels::Catalog;
 
     use super::*;
 
     /// The first result for a display at `hertz`, whose interrupts are late or lost at random.
     fn measure(model: &str, hertz: f64, jitter: f64, lost: f64, seed: u64) -> MeasuredRate {
-        let board = Board::simulated(model, None).unwrap();
+        let profile = Catalog::shipped().load(model).unwrap();
+        let mode = solve(&profile, Target::Typical, &Options::default()).unwrap();
         let (mut meter, mut random, mut count) =
             (RateMeter::default(), fastrand::Rng::with_seed(seed), 0);
         for frame in 0..=180 {
@@ -142,7 +149,7 @@ mod tests {
                 let seconds = f64::from(frame) / hertz + jitter * random.f64().powi(3);
                 meter.add(Vblank { count, nanos: (seconds * 1e9) as i64 });
             }
-            if let Some(result) = meter.result(board.mode, &board.profile.timing, frame == 180) {
+            if let Some(result) = meter.result(mode, &profile.timing, frame == 180) {
                 return result;
             }
         }
@@ -156,7 +163,7 @@ mod tests {
                 [(150e-6, 0.0), (2e-3, 0.0), (12e-3, 0.0), (1e-4, 0.2), (5e-3, 0.3)]
             {
                 let measured = measure("P500QVN04.0", 60.0, jitter, lost, seed);
-                assert_eq!(measured.verdict, Verdict::Plausible, "{jitter} {lost} {seed}");
+                assert_eq!(measured.verdict, RateVerdict::Plausible, "{jitter} {lost} {seed}");
             }
         }
     }
@@ -164,13 +171,13 @@ mod tests {
     #[test]
     fn a_wrong_rate_is_found_through_jitter() {
         let cases = [
-            ("T320HVN01.2", 60.06, 200e-6, 0.0, Verdict::Deviates),
-            ("T320HVN01.2", 63.02, 0.0, 0.0, Verdict::Deviates),
-            ("T320HVN01.2", 63.2, 200e-6, 0.0, Verdict::Illegal),
-            ("T320HVN01.2", 72.0, 1e-3, 0.02, Verdict::Illegal),
-            ("T320HVN01.2", 30.0, 1e-3, 0.1, Verdict::Illegal),
-            ("V500HJ2-PE1", 55.0, 1e-3, 0.0, Verdict::Illegal),
-            ("V500HJ2-PE1", 50.0, 1e-3, 0.0, Verdict::Deviates),
+            ("T320HVN01.2", 60.06, 200e-6, 0.0, RateVerdict::Deviates),
+            ("T320HVN01.2", 63.02, 0.0, 0.0, RateVerdict::Deviates),
+            ("T320HVN01.2", 63.2, 200e-6, 0.0, RateVerdict::Illegal),
+            ("T320HVN01.2", 72.0, 1e-3, 0.02, RateVerdict::Illegal),
+            ("T320HVN01.2", 30.0, 1e-3, 0.1, RateVerdict::Illegal),
+            ("V500HJ2-PE1", 55.0, 1e-3, 0.0, RateVerdict::Illegal),
+            ("V500HJ2-PE1", 50.0, 1e-3, 0.0, RateVerdict::Deviates),
         ];
         for seed in 0..50 {
             for (model, hertz, jitter, lost, verdict) in cases {

@@ -1,10 +1,8 @@
-//! What the care thread publishes for D-Bus.
+//! What is published about care, and which changes are worth announcing.
 
 use std::time::Duration;
 
-use paneld_care::{Care, Now, Report};
-
-use super::evidence::Evidence;
+use crate::{Care, Evidence, Now, Report};
 
 pub struct Snapshot {
     pub report: Report,

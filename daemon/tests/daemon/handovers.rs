@@ -1,0 +1,72 @@
+//! Each handover's own logic, against the simulated UI.
+
+use futures_lite::StreamExt;
+use paneld_dbus::{DisplayProxy, Error};
+
+use crate::simulation::{Simulation, T320};
+
+/// What was done to the simulated UI's unit and console, in order.
+fn steps(simulation: &Simulation) -> String {
+    let log = simulation.log();
+    let lines = log.lines().filter(|line| line.contains("the simulated"));
+    lines.filter_map(|line| Some(line.rsplit_once('=')?.1)).collect::<Vec<_>>().join(" ")
+}
+
+#[tokio::test]
+async fn a_client_is_asked_for_the_display_and_is_waited_for() {
+    let simulation =
+        Simulation::lit(T320, "[display]\nhandover = \"signal\"\ndeadline = \"20s\"").await;
+    let display = simulation.proxy::<DisplayProxy>().await;
+    let mut requests = display.receive_release_requested().await.unwrap();
+    let mut returns = display.receive_returned().await.unwrap();
+    for expected in [1, 2] {
+        let ui = async {
+            let request = requests.next().await.unwrap();
+            let request = request.args().unwrap();
+            assert_eq!((request.serial, request.deadline_ms), (expected, 20_000));
+            assert_eq!(simulation.panel.state().await.unwrap(), "stopping");
+            assert!(simulation.edges(0).await.ends_with("-backlight"));
+            display.released(request.serial).await.unwrap();
+        };
+        tokio::join!(simulation.panel.power_off(), ui).0.unwrap();
+        simulation.panel.power_on().await.unwrap();
+        let returned = returns.next().await.unwrap();
+        assert_eq!(returned.args().unwrap().modeline, simulation.panel.modeline().await.unwrap());
+    }
+    assert!(matches!(display.released(3).await, Err(Error::InvalidArgument(_))));
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn with_no_client_the_simulated_ui_answers_by_itself() {
+    let simulation = Simulation::lit(T320, "display.handover = \"signal\"").await;
+    simulation.panel.power_off().await.unwrap();
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_compositor_is_switched_away_and_restarted_only_for_a_new_rate() {
+    let config = "[display]\nhandover = \"vt\"\nunit = \"weston.service\"\nvt = 9";
+    let simulation = Simulation::lit(T320, config).await;
+    simulation.panel.power_off().await.unwrap();
+    simulation.panel.power_on().await.unwrap();
+    simulation.panel.set_refresh_rate("50").await.unwrap();
+    assert_eq!(steps(&simulation), "start-ui 9 1 start-ui 9 end-ui 1 start-ui");
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_unit_is_stopped_and_started_and_killed_if_it_outlasts_a_stop() {
+    let config = "[display]\nhandover = \"unit\"\nunit = \"kodi.service\"\ndeadline = \"200ms\"";
+    let mut simulation = Simulation::lit(T320, config).await;
+    simulation.panel.power_off().await.unwrap();
+    simulation.panel.power_on().await.unwrap();
+    assert_eq!(steps(&simulation), "start-ui stop-ui start-ui");
+    simulation.faults.set_ui_hung(true).await.unwrap();
+    simulation.stop_daemon();
+    assert!(steps(&simulation).contains("kill-ui"));
+    let log = simulation.log();
+    assert!(
+        log.rfind("wire=\"vdd\" active=false") > log.find("kill-ui") && !log.contains("mistreated")
+    );
+}
