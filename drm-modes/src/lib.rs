@@ -25,7 +25,10 @@ mod solve;
 
 pub use check::{Limit, Report, check};
 pub use export::{ExportError, ExportFormat, ExportOptions, Exported, export};
-pub use import::{ImportError, ImportOptions, Imported, import, import_path};
+pub use import::{
+    ImportError, ImportOptions, Imported, ParsePlacementError, Placement, PowerInterval, PowerRow,
+    import, import_path,
+};
 pub use mode::{Mode, ParseModeError};
 pub use rate::{ParseRateError, Rate};
 pub use solve::{Options, Refusal, Target, solve, tv_modes, typical_row};

@@ -1,9 +1,11 @@
 //! Holds a source's rows against each other.
 
 use super::draft::{Axis, Band, Draft, Row, Scope};
+use super::lanes;
 use super::report::{Report, Result};
 
 const COLUMNS: [&str; 3] = ["minimum", "typical", "maximum"];
+const SLOWEST_USUAL_HZ: f64 = 45.0;
 const UNMIX: &str =
     "give the horizontal rows and the clock all per port, or all for the whole line";
 
@@ -15,13 +17,25 @@ pub(super) fn check(draft: &Draft, report: &mut Report) -> Result<()> {
         || draft.clock_hz.max > 1_000_000_000_000
     {
         let [min, _, max] = draft.clock_hz.figures().map(|hz| hz as f64 / 1e6);
-        let cause = format!("a clock of {min}–{max} MHz is not a panel's");
+        let span = if min == max { min.to_string() } else { format!("{min}–{max}") };
+        let cause = format!("a clock of {span} MHz is not a panel's");
         return Err(report.error(draft.clock_hz.line, cause, "check the figure and its unit"));
+    }
+    if is_thousandfold(draft) {
+        let (mhz, rate) = (draft.clock_hz.typ as f64 / 1e6, draft.typical_refresh_hz());
+        let cause =
+            format!("a clock of {mhz} MHz gives {rate:.0} Hz, so it is 1000 times too high");
+        return Err(report.error(draft.clock_hz.line, cause, "check its unit: Hz, kHz or MHz"));
     }
     check_horizontal_scope(draft, report)?;
     check_blanking("h", &draft.h, report)?;
     check_blanking("v", &draft.v, report)?;
     check_rates(draft, report)
+}
+
+/// Whether the clock gives a panel's frame rate only once it is divided by 1000.
+pub(super) fn is_thousandfold(draft: &Draft) -> bool {
+    (20e3..500e3).contains(&draft.typical_refresh_hz())
 }
 
 fn check_order(name: &str, row: Row, unit: f64, report: &Report) -> Result<()> {
@@ -70,11 +84,18 @@ fn check_horizontal_scope(draft: &Draft, report: &Report) -> Result<()> {
     };
     let (width, period) = (active.typ, total.typ);
     if width > period {
-        return mixed(active, format!("h_active {width} is above h_total {period}"));
+        let detail = format!("h_active {width} is above h_total {period}");
+        if draft.scope == Scope::WholeLine {
+            return Err(report.error(total.line, detail, "check both figures"));
+        }
+        return mixed(active, detail);
     }
     let blanking = period - width;
     let confirmed = blank.is_some_and(|blank| blank.typ == blanking) || draft.h.porches.is_some();
-    if period >= 2 * width && !confirmed {
+    // Some panels do blank for longer than they show. Then the rate comes out right.
+    let is_long = draft.scope == Scope::WholeLine
+        || (!lanes::is_share(draft) && draft.typical_refresh_hz() >= SLOWEST_USUAL_HZ);
+    if period >= 2 * width && !confirmed && !is_long {
         return mixed(total, format!("h_total {period} is at least twice h_active {width}"));
     }
     if let Some(blank) = blank {
@@ -117,13 +138,13 @@ fn check_rates(draft: &Draft, report: &mut Report) -> Result<()> {
     let line_khz = draft.clock_hz.typ as f64 / draft.h.total.typ as f64 / 1e3;
     check_rate("frame rate", "Hz", refresh, &draft.refresh_millihertz, draft, report)?;
     check_rate("line rate", "kHz", line_khz, draft.line_hz.as_slice(), draft, report)?;
-    if !draft.refresh_millihertz.is_empty() || draft.line_hz.is_some() {
+    let mut bands = draft.refresh_millihertz.iter().chain(&draft.line_hz);
+    if bands.any(|band| band.typ.is_some() || band.limits.is_some()) {
         return Ok(());
     }
     // With no rate to compare, only an unlikely result betrays a mix.
-    let datasheet = matches!(draft.scope, Scope::Datasheet { .. });
-    let narrow = draft.h.active.typ < draft.v.active.typ;
-    if refresh < 45.0 || (datasheet && narrow && draft.clock_hz.typ > 110_000_000) {
+    let narrow = lanes::is_share(draft);
+    if refresh < SLOWEST_USUAL_HZ || (narrow && draft.clock_hz.typ > 110_000_000) {
         report.warn(
             draft.clock_hz.line,
             format!(
@@ -160,7 +181,9 @@ fn check_rate(
     let Some(first) = bands.first().filter(|_| !bands.iter().any(agrees)) else { return Ok(()) };
     let clock = draft.clock_hz.typ as f64 / 1e6;
     let given = format!("the {clock} MHz clock and the totals give {computed:.2} {unit}");
-    for typ in bands.iter().filter_map(|band| band.typ).map(whole) {
+    // A driver sends its clock and totals, whatever rate is written beside them.
+    let binding = bands.iter().filter(|_| matches!(draft.scope, Scope::Datasheet { .. }));
+    for typ in binding.filter_map(|band| band.typ).map(whole) {
         if let Some(ports) = port_factor(computed.max(typ), computed.min(typ)) {
             let cause = format!(
                 "per-port and whole-line figures are mixed: {given}, but the {name} is {typ} \

@@ -1,6 +1,9 @@
 //! What a source says about a panel, before it is checked and written as a profile.
 
-use paneld_panels::{Bounds, LinkKind};
+use paneld_panels::{Bounds, Edge, Level, LinkKind, LvdsFormat};
+
+use super::power::Waits;
+use super::report::{Report, Result};
 
 /// Figures, with where they stand in the source.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +52,27 @@ impl Axis {
         let total = porches.into_iter().fold(Row::fixed(active.typ, None), Row::plus);
         Self { active, total, blank: None, porches: Some(porches) }
     }
+
+    /// From active, sync start, sync end and total. `name` is "horizontal" or "vertical".
+    pub fn from_edges(
+        name: &str,
+        edges: [u64; 4],
+        line: Option<usize>,
+        report: &Report,
+    ) -> Result<Self> {
+        let [active, sync_start, sync_end, total] = edges;
+        if !edges.is_sorted() {
+            let cause =
+                format!("the {name} figures {active} {sync_start} {sync_end} {total} do not rise");
+            return Err(report.error(
+                line,
+                cause,
+                "their order is active, sync start, sync end, total",
+            ));
+        }
+        let porches = [sync_start - active, sync_end - sync_start, total - sync_end];
+        Ok(Self::from_porches(Row::fixed(active, line), porches.map(|n| Row::fixed(n, line))))
+    }
 }
 
 /// What the horizontal figures and the clock count.
@@ -61,22 +85,24 @@ pub(super) enum Scope {
     },
 }
 
-/// Waits in milliseconds, where the source gives them.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(super) struct Waits {
-    pub vdd_to_signal: Option<Wait>,
-    pub signal_to_backlight: Option<Wait>,
-    pub backlight_off_to_signal_off: Option<Wait>,
-    pub signal_off_to_vdd_off: Option<Wait>,
-    pub off_time: Option<Wait>,
-    /// A datasheet's rows, such as `t3`, whose edges only its figure shows.
-    pub unplaced: Vec<String>,
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Polarity {
+    pub hsync: Option<Level>,
+    pub vsync: Option<Level>,
+    pub de: Option<Level>,
+    pub sample_edge: Option<Edge>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Wait {
-    pub ms: u64,
-    pub source: &'static str,
+impl Polarity {
+    /// From the `DRM_MODE_FLAG_` bits.
+    pub fn of_drm_flags(flags: u64) -> Self {
+        let level = |pair: u64| match pair & 3 {
+            1 => Some(Level::High),
+            2 => Some(Level::Low),
+            _ => None,
+        };
+        Self { hsync: level(flags), vsync: level(flags >> 2), ..Self::default() }
+    }
 }
 
 /// All that is not timing. Every part may be absent.
@@ -91,6 +117,8 @@ pub(super) struct Facts {
     pub lanes: Option<u64>,
     pub sections: Option<u64>,
     pub bits: Option<u8>,
+    pub mapping: Option<LvdsFormat>,
+    pub polarity: Polarity,
     pub bit_period_ps: Option<[f64; 2]>,
     pub spread_spectrum_percent: Option<f64>,
     pub ambient_c: Option<[f64; 2]>,
@@ -131,6 +159,14 @@ impl Draft {
             line_hz: None,
             facts: Facts::default(),
         }
+    }
+
+    /// From the clock, and then for line and frame: active, front porch, sync and back porch.
+    pub fn from_porches(source: &str, rows: [Row; 9]) -> Self {
+        let [clock, width, h_front, h_sync, h_back, height, v_front, v_sync, v_back] = rows;
+        let h = Axis::from_porches(width, [h_front, h_sync, h_back]);
+        let v = Axis::from_porches(height, [v_front, v_sync, v_back]);
+        Self::whole_line(source, h, v, clock)
     }
 
     pub fn typical_refresh_hz(&self) -> f64 {

@@ -1,23 +1,40 @@
-//! Makes a profile from a datasheet, a device tree, an EDID or a modeline.
+//! Makes a profile from a datasheet, a device tree, a driver's or vendor's table, an EDID or a mode.
 //!
 //! Each form is read into a draft. Every draft then takes the same path: its rows are held against
-//! each other, divided among the lanes and written out, and the result is parsed and solved.
+//! each other, divided among the lanes, checked for sense and written out with the power sequence,
+//! and the result is parsed and solved.
+//!
+//! Forms that are lists of named values keep syntax and meaning apart. `header`, `ini` and
+//! `devicetree` make `settings` of them, and a module in `vendor` says what those mean.
 
+mod c;
+mod choice;
 mod contradictions;
 mod devicetree;
 mod draft;
 mod edid;
+mod fbset;
+mod header;
+mod ini;
 mod lanes;
 mod modeline;
+mod pdf;
+mod power;
+mod raspberry_pi;
 mod render;
 mod report;
+mod sense;
+mod settings;
 mod table;
+mod text;
+mod vendor;
 
 use std::path::Path;
 
-use paneld_panels::{Document, Profile, decode_text, read_limited};
+use paneld_panels::{Document, Profile, read_limited};
 
 use self::draft::Draft;
+pub use self::power::{ParsePlacementError, Placement, PowerInterval, PowerRow};
 pub use self::report::ImportError;
 use self::report::{Report, Result};
 use crate::{Options, Target, solve};
@@ -34,6 +51,10 @@ pub struct ImportOptions {
     pub node: Option<String>,
     /// Replaces the source's name for the panel.
     pub model: Option<String>,
+    /// The horizontal figures and the clock are those of one lane or port.
+    pub per_port: bool,
+    /// Which intervals the source's power rows are.
+    pub power: Vec<Placement>,
 }
 
 /// A profile that parses and has a legal mode.
@@ -47,6 +68,9 @@ pub struct Imported {
     pub warnings: Vec<String>,
     /// What the source does not give. The profile carries the same notes.
     pub assumptions: Vec<String>,
+    /// Power rows whose interval is not known, which are not used until [`ImportOptions::power`] places
+    /// them.
+    pub unplaced: Vec<PowerRow>,
 }
 
 /// Imports a file of at most 8 MiB, or a live device tree such as `/proc/device-tree`.
@@ -78,80 +102,77 @@ fn read(name: &str, bytes: &[u8], node: Option<&str>, report: &mut Report) -> Re
     if edid::is_edid(bytes) {
         return edid::read(bytes, node, report);
     }
-    let text = text_of(name, bytes, report)?;
+    let text = match pdf::is_pdf(bytes) {
+        true => text::decode(name, &pdf::text(bytes, report)?, report)?,
+        false => text::decode(name, bytes, report)?,
+    };
     if devicetree::is_source(&text) {
         return devicetree::read_source(&text, node, report);
     }
-    if let Some(bytes) = edid::from_hex(&text) {
-        return edid::read(&bytes, node, report);
+    text::check_length(&text, report)?;
+    // A panel's own figures outrank an EDID beside them, which may describe a socket or a scaler.
+    let mut edids = edid::from_hex(&text);
+    let Some((edid, line)) = edids.next() else { return read_text(&text, node, report) };
+    let mut trial = report.clone();
+    let own = match named_values(&text, node, &mut trial)? {
+        None => table::read(&text, &mut trial).ok(),
+        found => found,
+    };
+    if let Some(draft) = own {
+        *report = trial;
+        report.warn(Some(line), "this EDID is not used: the panel's own figures are");
+        return Ok(draft);
     }
-    if modeline::is_present(&text) {
-        return modeline::read(&text, node, report);
+    header::refuse_unknown_panel(&text, report)?;
+    for (_, other) in edids {
+        report.warn(Some(other), format!("this EDID is not used: the one at line {line} is"));
+    }
+    edid::read(&edid, node, report)
+}
+
+fn named_values(text: &str, node: Option<&str>, report: &mut Report) -> Result<Option<Draft>> {
+    if let Some(draft) = header::read(text, node, report)? {
+        return Ok(Some(draft));
+    }
+    let sections = ini::sections(text);
+    match raspberry_pi::read(&sections, node, report)? {
+        None => ini::read(sections, node, report),
+        found => Ok(found),
+    }
+}
+
+fn read_text(text: &str, node: Option<&str>, report: &mut Report) -> Result<Draft> {
+    for reader in [named_values, fbset::read, modeline::read] {
+        if let Some(draft) = reader(text, node, report)? {
+            return Ok(draft);
+        }
     }
     if node.is_some() {
         report.warn(None, "--node has no effect on a timing table");
     }
-    table::read(&text, report)
-}
-
-fn text_of(name: &str, bytes: &[u8], report: &mut Report) -> Result<String> {
-    let refuse = |cause: &str, remedy: &str| Err(report.error(None, cause, remedy));
-    if bytes.starts_with(b"%PDF") {
-        return refuse("this is a PDF", "convert it with pdftotext -layout, or paste its table");
-    }
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return refuse("this is a spreadsheet or an archive", "save the table as CSV, or paste it");
-    }
-    let text = match decode_text(name, bytes) {
-        Ok(text) => text,
-        Err(damage) if matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) => {
-            return Err(damage.into());
-        }
-        Err(_) => decode_text(name, from_code_page(bytes).as_bytes())?,
-    };
-    if text.trim().is_empty() {
-        return refuse("the input is empty", "give a timing table, device tree, EDID or modeline");
-    }
-    if let Some((before, _)) = text.trim_end_matches('\0').split_once('\0') {
-        return Err(report.error(
-            Some(before.matches('\n').count() + 1),
-            "a NUL byte shows that this is binary, but neither an EDID nor a device-tree blob",
-            "check that this is the file you meant, and that it is whole",
-        ));
-    }
-    Ok(text.trim_end_matches('\0').to_owned())
-}
-
-/// Figures and row names are ASCII in every code page. The pages differ in dashes, which stand for
-/// absent figures, and in look-alike letters, so the page is chosen by which reads best.
-/// UTF-8 competes too, for text with a stray byte.
-fn from_code_page(bytes: &[u8]) -> String {
-    use encoding_rs::{
-        BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
-    };
-    let pages = [WINDOWS_1252, WINDOWS_1253, WINDOWS_1251, BIG5, GBK, SHIFT_JIS, EUC_KR, UTF_8];
-    let sample = &bytes[..bytes.len().min(1 << 16)];
-    let strangeness = |page: &&'static encoding_rs::Encoding| -> usize {
-        let text = page.decode_without_bom_handling(sample).0;
-        let weigh = |c: char| match table::latin(c) {
-            _ if c == char::REPLACEMENT_CHARACTER => 3,
-            Some(c) if !c.is_ascii() && !"°±℃".contains(c) => 1,
-            _ => 0,
-        };
-        text.chars().map(weigh).sum()
-    };
-    let page = pages.into_iter().min_by_key(strangeness).unwrap_or(WINDOWS_1252);
-    page.decode_without_bom_handling(bytes).0.into_owned()
+    table::read(text, report)
+        .or_else(|error| header::refuse_unknown_panel(text, report).and(Err(error)))
 }
 
 fn finish(mut draft: Draft, options: &ImportOptions, mut report: Report) -> Result<Imported> {
     contradictions::check(&draft, &mut report)?;
-    let link = lanes::settle(&mut draft, options.lanes, &mut report)?;
+    let link = lanes::settle(&mut draft, options, &mut report)?;
+    sense::check(&mut draft, &link, &mut report);
+    let power = draft.facts.waits.settle(&options.power, link.kind, &mut report)?;
+    if options.model.is_some() {
+        report.retract("model");
+    }
     draft.facts.model = options.model.clone().or(draft.facts.model);
-    let text = render::profile(&draft, &link, &mut report);
+    let text = render::profile(&draft, &link, &power, &mut report);
     let unusable = |why: &str| {
         let cause = format!("the figures make no usable profile: {why}");
-        report.error(None, cause, "check them, and their units, against the datasheet")
+        // Too little blanking is the one fault that the rows' own checks leave to the solver.
+        let tight = [&draft.h, &draft.v].into_iter().find(|a| a.total.max < a.active.typ + 3);
+        report.error(
+            tight.and_then(|axis| axis.total.line),
+            cause,
+            "check them, and their units, against the datasheet",
+        )
     };
     let profile = Profile::parse(&Document::new("", &*text)).map_err(|e| unusable(&e.cause))?;
     let mode = solve(&profile, Target::Typical, &Options::default())
@@ -161,5 +182,6 @@ fn finish(mut draft: Draft, options: &ImportOptions, mut report: Report) -> Resu
     if (mode.htotal.into(), mode.vtotal.into()) != typical || clock_off >= 1000 {
         report.warn(None, format!("the typical figures break a limit; the nearest mode is {mode}"));
     }
-    Ok(Imported { text, profile, warnings: report.warnings(), assumptions: report.assumptions() })
+    let (warnings, assumptions) = (report.warnings(), report.assumptions());
+    Ok(Imported { text, profile, warnings, assumptions, unplaced: power.unplaced })
 }

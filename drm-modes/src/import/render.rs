@@ -1,9 +1,12 @@
 //! Writes a draft as a profile.
 
-use paneld_panels::{LinkKind, printable};
+use std::time::Duration;
 
-use super::draft::{Axis, Draft, Facts, Row, Wait, Waits};
+use paneld_panels::{Edge, Level, LinkKind, LvdsFormat, printable};
+
+use super::draft::{Axis, Draft, Facts, Polarity, Row};
 use super::lanes::Link;
+use super::power::Sequence;
 use super::report::Report;
 
 #[derive(Default)]
@@ -43,7 +46,7 @@ fn scaled<const N: usize>(figures: [u64; N], unit: f64) -> String {
     list(figures.map(|figure| figure as f64 / unit))
 }
 
-pub(super) fn profile(draft: &Draft, link: &Link, report: &mut Report) -> String {
+pub(super) fn profile(draft: &Draft, link: &Link, power: &Sequence, report: &mut Report) -> String {
     let (facts, source) = (&draft.facts, Some(&*draft.source));
     let mut toml = Toml::default();
     toml.set("format", 1);
@@ -52,12 +55,15 @@ pub(super) fn profile(draft: &Draft, link: &Link, report: &mut Report) -> String
         if name.is_none() {
             report.warn(None, format!("no {key} is named; fill it in"));
         }
+        if let Some(assumed) = report.assumed(key) {
+            toml.line(&format!("# The {key} is assumed: {}", printable(&assumed)));
+        }
         toml.set(key, quoted(name.as_deref().unwrap_or("unknown")));
     }
     write_ratings(&mut toml, facts, source, report);
 
     toml.table("link", source, report);
-    toml.set("kind", quoted(if link.kind == LinkKind::VByOne { "vbyone" } else { "lvds" }));
+    toml.set("kind", quoted(link.kind.key()));
     toml.set("lanes", link.lanes);
     if let Some(sections) = facts.sections.filter(|n| *n > 1 && link.lanes.is_multiple_of(*n)) {
         toml.set("sections", sections);
@@ -69,10 +75,14 @@ pub(super) fn profile(draft: &Draft, link: &Link, report: &mut Report) -> String
     if let Some(percent) = facts.spread_spectrum_percent {
         toml.set("spread_spectrum_percent", percent);
     }
+    if let Some(mapping) = facts.mapping.filter(|_| link.kind == LinkKind::Lvds) {
+        toml.set("mapping", quoted(if mapping == LvdsFormat::Jeida { "jeida" } else { "vesa" }));
+    }
+    write_polarity(&mut toml, facts.polarity);
 
     toml.table("timing", source, report);
     write_timing(&mut toml, draft);
-    write_power(&mut toml, &facts.waits, link.kind, report);
+    write_power(&mut toml, power, report);
     toml.0
 }
 
@@ -83,7 +93,7 @@ fn one_line(name: &str) -> String {
     kept.trim().to_owned()
 }
 
-fn write_ratings(toml: &mut Toml, facts: &Facts, source: Option<&str>, report: &Report) {
+fn write_ratings(toml: &mut Toml, facts: &Facts, source: Option<&str>, report: &mut Report) {
     let usable = |size: &[f64; 2]| size.iter().all(|mm| (1.0..=65535.0).contains(mm));
     if let Some([width, height]) = facts.size_mm.filter(usable) {
         toml.table("size", source, report);
@@ -96,10 +106,34 @@ fn write_ratings(toml: &mut Toml, facts: &Facts, source: Option<&str>, report: &
             toml.set(name, list(point));
         }
     }
-    if let (Some(ambient), Some(surface)) = (facts.ambient_c, facts.surface_max_c) {
+    // A profile needs both ratings. The shipped panels allow 65 °C on the surface at 50 °C.
+    let ratings = match (facts.ambient_c, facts.surface_max_c) {
+        (Some([min, max]), None) => {
+            report.assume("temperature", "surface_max_c is not given, and is a usual one");
+            Some(([min, max], (max + 15.0).min(65.0).max(max).max(0.0)))
+        }
+        (None, Some(surface)) => {
+            report.assume("temperature", "ambient_c is not given, and is a usual one");
+            Some(([0.0, (surface - 15.0).min(50.0)], surface))
+        }
+        (ambient, surface) => ambient.zip(surface),
+    };
+    if let Some((ambient, surface)) = ratings {
         toml.table("temperature", source, report);
         toml.set("ambient_c", list(ambient));
         toml.set("surface_max_c", surface);
+    }
+}
+
+fn write_polarity(toml: &mut Toml, polarity: Polarity) {
+    let Polarity { hsync, vsync, de, sample_edge } = polarity;
+    for (key, level) in [("hsync_active", hsync), ("vsync_active", vsync), ("de_active", de)] {
+        if let Some(level) = level {
+            toml.set(key, quoted(if level == Level::High { "high" } else { "low" }));
+        }
+    }
+    if let Some(edge) = sample_edge {
+        toml.set("sample_edge", quoted(if edge == Edge::Rising { "rising" } else { "falling" }));
     }
 }
 
@@ -124,7 +158,10 @@ fn write_timing(toml: &mut Toml, draft: &Draft) {
             row(toml, name, part, figures);
         }
     }
-    let bands: Vec<_> = draft.refresh_millihertz.iter().filter_map(|band| band.limits).collect();
+    let mut bands: Vec<_> =
+        draft.refresh_millihertz.iter().filter_map(|band| band.limits).collect();
+    bands.sort_by_key(|band| band.min);
+    bands.dedup();
     if !bands.is_empty() {
         toml.set("refresh_hz", list(bands.iter().map(|band| scaled([band.min, band.max], 1e3))));
     }
@@ -133,43 +170,24 @@ fn write_timing(toml: &mut Toml, draft: &Draft) {
     }
 }
 
-fn write_power(toml: &mut Toml, waits: &Waits, kind: LinkKind, report: &mut Report) {
-    // Each fallback meets the limits of every shipped panel with that kind of link.
-    let to_signal = match kind {
-        LinkKind::VByOne => r#"min = "200ms""#,
-        _ => r#"min = "20ms", max = "50ms""#,
-    };
-    let intervals = [
-        ("vdd_rise", None, r#"min = "0.5ms", max = "10ms""#),
-        ("vdd_to_signal", waits.vdd_to_signal, to_signal),
-        ("signal_to_backlight", waits.signal_to_backlight, r#"min = "1300ms""#),
-        ("backlight_off_to_signal_off", waits.backlight_off_to_signal_off, r#"min = "200ms""#),
-        ("signal_off_to_vdd_off", waits.signal_off_to_vdd_off, r#"min = "45ms""#),
-        ("off_time", waits.off_time, r#"min = "1000ms""#),
-        ("vdd_to_pins", None, r#"min = "20ms""#),
-        ("vdd_to_i2c", None, r#"min = "150ms""#),
-    ];
-    let missing: Vec<&str> = intervals.iter().filter(|i| i.1.is_none()).map(|i| i.0).collect();
-    let which = if missing.len() == intervals.len() {
-        "every interval is a cautious value".to_owned()
-    } else {
-        format!("{} are cautious values", missing.join(", "))
-    };
-    let advice = "from other panels; enter the datasheet's before powering real hardware";
-    report.assume("power", format!("{which} {advice}"));
+fn write_power(toml: &mut Toml, power: &Sequence, report: &Report) {
+    let time = |time: Duration| format!("\"{}ms\"", time.as_micros() as f64 / 1e3);
     toml.table("power", None, report);
-    for (key, wait, fallback) in intervals {
-        match wait {
-            Some(Wait { ms, source }) => {
-                toml.set(key, format!(r#"{{ min = "{ms}ms", source = {} }}"#, quoted(source)));
-            }
-            None => toml.set(key, format!("{{ {fallback} }}")),
-        }
+    for (interval, wait) in &power.waits {
+        let fields = [
+            ("min", Some(time(wait.min))),
+            ("max", wait.max.map(time)),
+            ("source", wait.source.as_deref().map(quoted)),
+            ("assumed", wait.assumed.map(quoted)),
+        ];
+        let fields =
+            fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?)));
+        toml.set(interval.key(), format!("{{ {} }}", fields.collect::<Vec<_>>().join(", ")));
     }
-    if !waits.unplaced.is_empty() {
-        toml.line("# The datasheet's rows. Only its figure shows which edges each one spans.");
-        for row in &waits.unplaced {
-            toml.line(&format!("#   {}", printable(row)));
+    if !power.unplaced.is_empty() {
+        toml.line("# Which intervals these rows are is not known. Import again with --power.");
+        for row in &power.unplaced {
+            toml.line(&format!("#   {}", printable(&row.text)));
         }
     }
 }

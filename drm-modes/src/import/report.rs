@@ -31,6 +31,7 @@ impl std::error::Error for ImportError {}
 pub(super) type Result<T> = std::result::Result<T, ImportError>;
 
 /// Collects warnings and assumptions while one file is read.
+#[derive(Clone)]
 pub(super) struct Report {
     file: String,
     warnings: Vec<(Option<usize>, String)>,
@@ -51,9 +52,14 @@ impl Report {
         Diagnostic::new(&self.file, line, cause, remedy).into()
     }
 
+    pub fn interlaced(&self, name: &str, line: Option<usize>) -> ImportError {
+        let cause = format!("{name} is interlaced or double-scanned");
+        self.error(line, cause, "panels take progressive timings only")
+    }
+
     /// An error that lists what `--node` can name.
     pub fn choose(&self, cause: String, choices: impl Iterator<Item = String>) -> ImportError {
-        const MOST_LISTED: usize = 64;
+        const MOST_LISTED: usize = 500;
         let mut choices: Vec<String> = choices.take(MOST_LISTED + 1).collect();
         if let Some(overflow) = choices.get_mut(MOST_LISTED) {
             *overflow = "and more".into();
@@ -63,8 +69,10 @@ impl Report {
 
     pub fn warn(&mut self, line: Option<usize>, text: impl Into<String>) {
         const MOST_KEPT: usize = 50;
+        let warning = (line, text.into());
         match self.warnings.len() {
-            ..MOST_KEPT => self.warnings.push((line, text.into())),
+            _ if self.warnings.contains(&warning) => {}
+            ..MOST_KEPT => self.warnings.push(warning),
             MOST_KEPT => self.warnings.push((None, "further warnings are left out".into())),
             _ => {}
         }
@@ -78,15 +86,22 @@ impl Report {
         }
     }
 
+    pub fn retract(&mut self, table: &str) {
+        self.assumptions.retain(|(key, _)| *key != table);
+    }
+
     pub fn assumed(&self, table: &str) -> Option<String> {
         let texts = self.assumptions.iter().filter(|(key, _)| *key == table).map(|(_, t)| &**t);
         Some(texts.collect::<Vec<_>>().join("; ")).filter(|text| !text.is_empty())
     }
 
+    fn located(&self, line: Option<usize>, text: &str) -> String {
+        let line = line.map(|n| format!(":{n}")).unwrap_or_default();
+        printable(&format!("{}{line}: {text}", self.file))
+    }
+
     pub fn warnings(&self) -> Vec<String> {
-        let place = |line: Option<usize>| line.map(|n| format!(":{n}")).unwrap_or_default();
-        let show = |(line, text): &(_, String)| format!("{}{}: {text}", self.file, place(*line));
-        self.warnings.iter().map(|warning| printable(&show(warning))).collect()
+        self.warnings.iter().map(|(line, text)| self.located(*line, text)).collect()
     }
 
     pub fn assumptions(&self) -> Vec<String> {

@@ -5,6 +5,7 @@ mod export;
 mod import;
 mod list;
 mod output;
+mod sequence;
 mod show;
 mod soc;
 mod solve;

@@ -1,5 +1,6 @@
 //! `drm-modes show`
 
+use std::fmt::Debug;
 use std::time::Duration;
 
 use drm_modes::{Options, check, tv_modes, typical_row};
@@ -9,7 +10,7 @@ use serde_json::{Value, json};
 use crate::list::Summary;
 use crate::output::{self, Output, number, table};
 use crate::solve::Described;
-use crate::{Outcome, Panel};
+use crate::{Outcome, Panel, sequence};
 
 /// Show a panel's limits, TV modes, power sequence and assumed values
 #[derive(clap::Args)]
@@ -51,13 +52,32 @@ fn intervals(power: &Power) -> impl Iterator<Item = (&'static str, Interval)> {
         ("signal_off_to_vdd_off", Some(power.signal_off_to_vdd_off)),
         ("pins_off_to_vdd_off", Some(power.pins_off_to_vdd_off)),
         ("off_time", Some(power.off_time)),
+        ("vdd_fall", Some(power.vdd_fall)),
     ]
     .into_iter()
     .filter_map(|(name, interval)| Some((name, interval?)))
 }
 
-fn milliseconds(time: Duration) -> f64 {
+pub fn milliseconds(time: Duration) -> f64 {
     time.as_nanos() as f64 / 1e6
+}
+
+/// The polarities and the mapping that the profile states.
+fn signals(profile: &Profile) -> impl Iterator<Item = (&'static str, String)> {
+    let link = &profile.link;
+    let word = |value: &dyn Debug| format!("{value:?}").to_lowercase();
+    let levels = [
+        ("hsync_active", link.hsync_active),
+        ("vsync_active", link.vsync_active),
+        ("de_active", link.de_active),
+    ];
+    let others = [
+        ("sample_edge", link.sample_edge.map(|edge| word(&edge))),
+        ("mapping", link.mapping.map(|mapping| word(&mapping))),
+    ];
+    let all =
+        levels.map(|(key, level)| (key, level.map(|level| word(&level)))).into_iter().chain(others);
+    all.filter_map(|(key, value)| Some((key, value?)))
 }
 
 fn as_json(profile: &Profile, modes: &[Described]) -> serde_json::Result<Value> {
@@ -76,6 +96,8 @@ fn as_json(profile: &Profile, modes: &[Described]) -> serde_json::Result<Value> 
         .map(|note| json!({ "key": note.key, "source": note.source, "assumed": note.assumed }));
     let mut panel = serde_json::to_value(Summary::of(profile))?;
     panel["size_mm"] = json!(profile.size.as_ref().map(|size| [size.width_mm, size.height_mm]));
+    panel["signals"] =
+        signals(profile).map(|(key, value)| (key.to_owned(), json!(value))).collect();
     panel["limits"] = json!(check(profile, &typical_row(profile)).limits());
     panel["modes"] = json!(modes);
     panel["power"] = power.collect();
@@ -98,12 +120,15 @@ fn as_text(profile: &Profile, modes: &[Described]) -> String {
         link.lanes,
         link.bits
     );
+    let signals: Vec<_> = signals(profile).map(|(key, value)| format!("{key} {value}")).collect();
+    let title = if signals.is_empty() { title } else { format!("{title}{}\n", signals.join(", ")) };
     let mut mode_rows = vec![["RATE", "MODELINE"].map(String::from)];
     mode_rows.extend(
         modes.iter().map(|mode| [format!("{} Hz", number(mode.refresh_hz)), mode.modeline.clone()]),
     );
     let mut sections = vec![title, limit_table(profile), table(&mode_rows)];
     sections.extend(profile.power.as_ref().map(|power| power_table(profile, power)));
+    sections.extend(profile.power.as_ref().map(|power| sequence::draw(profile, power)));
     let mut assumed = vec![["ASSUMED", "WHY"].map(String::from)];
     assumed.extend(profile.assumptions().map(|(key, why)| [key, why].map(printable)));
     sections.extend((assumed.len() > 1).then(|| table(&assumed)));
@@ -111,7 +136,7 @@ fn as_text(profile: &Profile, modes: &[Described]) -> String {
 }
 
 /// The datasheet's section for a table, and whether it is assumed.
-fn origin(profile: &Profile, key: &str) -> String {
+pub fn origin(profile: &Profile, key: &str) -> String {
     let note = profile.provenance.iter().find(|note| note.key == key);
     let source = note.and_then(|note| note.source.as_deref()).map(printable);
     let mark = profile.is_assumed(key).then(|| "(assumed)".to_owned());

@@ -1,20 +1,38 @@
 //! The panel nodes of Amlogic's vendor kernel.
 
-use paneld_panels::LinkKind;
+use paneld_panels::{Bounds, Level, LinkKind, LvdsFormat};
 
+use super::amlogic_power::waits;
 use super::tree::Tree;
-use crate::import::draft::{Axis, Draft, Facts, Row, Wait, Waits};
+use crate::import::draft::{Band, Draft, Facts, Row};
 use crate::import::report::{Report, Result};
+use crate::import::settings::{Settings, plain_key};
+use crate::import::vendor::{axis, limited, lvds_stands_in};
+
+/// The properties that are read here.
+const KNOWN: [&str; 9] = [
+    "basic_setting",
+    "range_setting",
+    "range_frame_rate",
+    "lcd_timing",
+    "clk_attr",
+    "ppc_mode",
+    "lvds_attr",
+    "power_on_step",
+    "power_off_step",
+];
 
 /// The rate that Amlogic's driver works the clock out for, when the node gives none.
 const DEFAULT_RATE_HZ: u64 = 60;
+/// The driver takes a lower clock for a frame rate.
+const FASTEST_RATE_HZ: u64 = 500;
 
 pub(super) fn is_panel(tree: &Tree, node: usize) -> bool {
     tree.get(node, "basic_setting").is_some()
 }
 
 /// The first `N` figures of a property, and its line.
-fn figures<const N: usize>(
+pub(super) fn figures<const N: usize>(
     tree: &Tree,
     node: usize,
     name: &str,
@@ -31,41 +49,31 @@ fn figures<const N: usize>(
 pub(super) fn read(tree: &Tree, node: usize, report: &mut Report) -> Result<Draft> {
     let ([width, height, h_total, v_total, bits, width_mm, height_mm], line) =
         figures(tree, node, "basic_setting", report)?.unwrap_or_default();
-    let axis = |active, total| Axis {
-        active: Row::fixed(active, line),
-        total: Row::fixed(total, line),
-        blank: None,
-        porches: None,
-    };
-    let (mut h, mut v) = (axis(width, h_total), axis(height, v_total));
-    let mut clock = match figures(tree, node, "clk_attr", report)? {
-        // Small values are frame rates.
-        Some(([_, _, _, hz], line)) if hz >= 1000 => Row::fixed(hz, line),
-        given => {
-            let rate = given.map(|([.., rate], _)| rate).filter(|rate| *rate > 0);
-            if rate.is_none() {
-                report.assume("timing", "the clock is the driver's default, that for 60 Hz");
-            }
-            Row::fixed((h_total * v_total).saturating_mul(rate.unwrap_or(DEFAULT_RATE_HZ)), line)
+    let timing = figures::<6>(tree, node, "lcd_timing", report)?;
+    let [h, v] =
+        [("h", width, h_total, 0), ("v", height, v_total, 3)].map(|(name, active, total, at)| {
+            let sync_and_start = timing.map(|(cells, line)| {
+                [cells[at], cells[at] + cells[at + 1]].map(|figure| Row::fixed(figure, line))
+            });
+            axis(
+                name,
+                [active, total].map(|figure| Row::fixed(figure, line)),
+                sync_and_start,
+                report,
+            )
+        });
+    let given = figures(tree, node, "clk_attr", report)?.filter(|([_, _, _, clock], _)| *clock > 0);
+    let clock = match given {
+        Some(([.., hz], line)) if hz >= FASTEST_RATE_HZ => Row::fixed(hz, line),
+        Some(([.., rate], line)) => Row::fixed((h_total * v_total).saturating_mul(rate), line),
+        None => {
+            report.assume("timing", "the clock is the driver's default, that for 60 Hz");
+            Row::fixed((h_total * v_total).saturating_mul(DEFAULT_RATE_HZ), line)
         }
     };
-    match figures(tree, node, "range_setting", report)? {
-        None => report.assume("timing", "with no range_setting, only the typical mode is legal"),
-        Some(([h_min, h_max, v_min, v_max, min, max], line)) => {
-            h.total = Row { min: h_min, max: h_max, line, ..h.total };
-            v.total = Row { min: v_min, max: v_max, line, ..v.total };
-            clock = Row { min, max, line, ..clock };
-            keep_clock_in_range(&mut clock, report);
-            report.assume("timing", "the node sets no limits on the frame rate, so none apply");
-        }
-    }
-    if let Some(([h_sync, h_back, _, v_sync, v_back], line)) =
-        figures(tree, node, "lcd_timing", report)?
-    {
-        h.porches = porches("h", &h, [h_sync, h_back], line, report);
-        v.porches = porches("v", &v, [v_sync, v_back], line, report);
-    }
-    let mut facts = Facts {
+    let mut draft = Draft::whole_line("Amlogic panel node", h, v, clock);
+    read_ranges(tree, node, &mut draft, given.is_some(), report)?;
+    draft.facts = Facts {
         model: tree.string(node, "model_name"),
         // Most nodes hold only the aspect ratio, 16 and 9.
         size_mm: (width_mm > 32).then_some([width_mm as f64, height_mm as f64]),
@@ -73,35 +81,73 @@ pub(super) fn read(tree: &Tree, node: usize, report: &mut Report) -> Result<Draf
         waits: waits(tree, node, report)?,
         ..Facts::default()
     };
-    read_link(tree, node, &mut facts, report)?;
-    Ok(Draft { facts, ..Draft::whole_line("Amlogic panel node", h, v, clock) })
-}
-
-fn keep_clock_in_range(clock: &mut Row, report: &mut Report) {
-    if clock.min <= clock.max && !(clock.min..=clock.max).contains(&clock.typ) {
-        let [min, typ, max] = clock.figures().map(|hz| hz as f64 / 1e6);
-        let text =
-            format!("the typical clock of {typ} MHz is outside range_setting's {min}–{max} MHz");
-        report.warn(clock.line, text.clone());
-        report.assume("timing", format!("{text}, so the nearest limit stands in for it"));
-        clock.typ = clock.typ.clamp(clock.min, clock.max);
+    if let Some(([_, _, h_polarity, _, _, v_polarity], _)) = timing {
+        [draft.facts.polarity.hsync, draft.facts.polarity.vsync] =
+            [h_polarity, v_polarity].map(|n| Some(if n == 0 { Level::Low } else { Level::High }));
     }
+    read_link(tree, node, &mut draft.facts, report)?;
+    let settings = Settings::new("", None, tree.settings(node), plain_key);
+    settings.ignore(&KNOWN);
+    settings.report_unused(report);
+    Ok(draft)
 }
 
-fn porches(
-    name: &str,
-    axis: &Axis,
-    [sync, back]: [u64; 2],
-    line: Option<usize>,
+fn read_ranges(
+    tree: &Tree,
+    node: usize,
+    draft: &mut Draft,
+    clock_is_stated: bool,
     report: &mut Report,
-) -> Option<[Row; 3]> {
-    let front = axis.total.typ.checked_sub(axis.active.typ + sync + back);
-    if front.is_none() {
+) -> Result<()> {
+    let Some(([h_min, h_max, v_min, v_max, min, max], line)) =
+        figures(tree, node, "range_setting", report)?
+    else {
+        report.assume("timing", "with no range_setting, only the typical mode is legal");
+        return Ok(());
+    };
+    // A range whose ends are the wrong way round is kept, so that it is refused by its line.
+    let range = |name: &str, typical: Row, [min, max]: [u64; 2], above, report: &mut Report| {
+        match min > max {
+            true => Row { min, max, line, ..typical },
+            false => {
+                limited(name, typical, [min, max].map(|n| Some(Row::fixed(n, line))), above, report)
+            }
+        }
+    };
+    draft.h.total = range("h_total", draft.h.total, [h_min, h_max], draft.h.active.typ, report);
+    draft.v.total = range("v_total", draft.v.total, [v_min, v_max], draft.v.active.typ, report);
+    // The range is of the encoder's clock, which carries several pixels. Some nodes forget that.
+    let mut clock = draft.clock_hz;
+    let pixels = figures(tree, node, "ppc_mode", report)?.map_or(1, |([n], _)| n.clamp(1, 16));
+    let scale =
+        if (min..=max).contains(&clock.typ) && clock.typ < min * pixels { 1 } else { pixels };
+    let (min, max) = (min * scale, max * scale);
+    if !clock_is_stated && 0 < min && min <= max && !(min..=max).contains(&clock.typ) {
+        let [low, typ, high] = [min, clock.typ, max].map(|hz| hz as f64 / 1e6);
         let text =
-            format!("lcd_timing: {name}_sync and its back porch exceed the blanking; ignored");
-        report.warn(line, text);
+            format!("the typical clock of {typ} MHz is outside range_setting's {low}–{high} MHz");
+        report.warn(line, text.clone());
+        report.assume("timing", format!("{text}, so the nearest limit stands in for it"));
+        clock.typ = clock.typ.clamp(min, max);
     }
-    Some([front?, sync, back].map(|figure| Row::fixed(figure, line)))
+    draft.clock_hz = range("clock", clock, [min, max], 999_999, report);
+    let rate = draft.typical_refresh_hz().round() as u64;
+    match figures(tree, node, "range_frame_rate", report)? {
+        Some(([min, max], line)) if min > 0 && (min..=max).contains(&rate) => {
+            let limits = Some(Bounds { min: min * 1000, max: max * 1000 });
+            draft.refresh_millihertz.push(Band { limits, typ: None, line });
+        }
+        stated => {
+            if let Some((_, line)) = stated {
+                report.warn(
+                    line,
+                    format!("range_frame_rate does not span {rate} Hz, and is not used"),
+                );
+            }
+            report.assume("timing", "the node sets no limits on the frame rate, so none apply");
+        }
+    }
+    Ok(())
 }
 
 fn read_link(tree: &Tree, node: usize, facts: &mut Facts, report: &mut Report) -> Result<()> {
@@ -114,110 +160,21 @@ fn read_link(tree: &Tree, node: usize, facts: &mut Facts, report: &mut Report) -
         }
         Some("lvds") => {
             facts.kind = Some(LinkKind::Lvds);
-            if let Some(([_, dual_port], _)) = figures(tree, node, "lvds_attr", report)? {
+            if let Some(([repack, dual_port], line)) = figures(tree, node, "lvds_attr", report)? {
                 facts.lanes = Some(if dual_port == 0 { 1 } else { 2 });
+                facts.mapping =
+                    Some(if repack == 0 { LvdsFormat::Jeida } else { LvdsFormat::Vesa });
+                let (cells, _) = tree.numbers(node, "lvds_attr", report)?.unwrap_or_default();
+                if cells.iter().skip(2).take(3).any(|swap| *swap != 0) {
+                    report.warn(line, "the swaps in lvds_attr are not used");
+                }
             }
         }
-        Some(other) => {
-            facts.kind = Some(LinkKind::Lvds);
-            let text =
-                format!("paneld has no {other} link; lvds, which has no lock pins, stands in");
-            report.assume("link", text);
-        }
+        Some("mipi") => facts.kind = Some(LinkKind::Dsi),
+        Some("edp") => facts.kind = Some(LinkKind::Edp),
+        Some("ttl" | "rgb") => facts.kind = Some(LinkKind::Dpi),
+        Some(other) => lvds_stands_in(other, facts, report),
         None => {}
     }
     Ok(())
-}
-
-const CPU_GPIO: u64 = 0;
-const PMU_GPIO: u64 = 1;
-const SIGNAL: u64 = 2;
-const END: u64 = 0xFF;
-const MOST_STEPS: usize = 100;
-
-#[derive(Clone, Copy)]
-struct Step {
-    kind: u64,
-    index: u64,
-    value: u64,
-    /// Waited after the step.
-    delay_ms: u64,
-}
-
-fn steps(tree: &Tree, node: usize, name: &str, report: &Report) -> Result<Vec<Step>> {
-    let (cells, line) = tree.numbers(node, name, report)?.unwrap_or_default();
-    let (whole, rest) = cells.as_chunks();
-    if !rest.is_empty() || whole.len() > MOST_STEPS {
-        let cause = format!("{name} has {} values", cells.len());
-        let remedy = format!("give up to {MOST_STEPS} steps, each of type, index, value and delay");
-        return Err(report.error(line, cause, remedy));
-    }
-    let steps =
-        whole.iter().map(|&[kind, index, value, delay_ms]| Step { kind, index, value, delay_ms });
-    Ok(steps.take_while(|step| step.kind != END).collect())
-}
-
-fn waits(tree: &Tree, node: usize, report: &mut Report) -> Result<Waits> {
-    let on = steps(tree, node, "power_on_step", report)?;
-    let off = steps(tree, node, "power_off_step", report)?;
-    let signal = |steps: &[Step]| steps.iter().position(|step| step.kind == SIGNAL);
-    let (signal_on, signal_off) = (signal(&on), signal(&off));
-    // The supply is a line that is switched before the signal, and back after it.
-    let last_of = |steps: &[Step], line: Step| {
-        steps.iter().rposition(|step| (step.kind, step.index) == (line.kind, line.index))
-    };
-    let before_signal = &on[..signal_on.unwrap_or(0)];
-    let mut supplies = before_signal.iter().enumerate().filter_map(|(up, step)| {
-        let down = last_of(&off, *step).filter(|down| Some(*down) > signal_off)?;
-        let is_line = matches!(step.kind, CPU_GPIO | PMU_GPIO);
-        let stays = last_of(before_signal, *step) == Some(up);
-        (is_line && stays && off[down].value != step.value).then_some((up, down))
-    });
-    let (vdd_on, vdd_off) = supplies.next().unzip();
-    if supplies.next().is_some() {
-        let text = "several lines are switched around the signal; the first is taken for VDD";
-        report.warn(tree.get(node, "power_on_step").and_then(|property| property.line), text);
-    }
-    for (name, steps, known) in [
-        ("power_on_step", &on, [vdd_on, signal_on]),
-        ("power_off_step", &off, [signal_off, vdd_off]),
-    ] {
-        for (at, step) in steps.iter().enumerate().filter(|(at, _)| !known.contains(&Some(*at))) {
-            let text = format!(
-                "{name}: paneld does not perform step {} (type {}, index {}); only its delay is kept",
-                at + 1,
-                step.kind,
-                step.index
-            );
-            report.warn(tree.get(node, name).and_then(|property| property.line), text);
-        }
-    }
-    let span = |steps: &[Step], from: Option<usize>, to: Option<usize>| {
-        Some(steps.get(from?..to?)?.iter().map(|step| step.delay_ms).sum::<u64>())
-    };
-    let wait = |ms: Option<u64>, source| Some(Wait { ms: ms?, source });
-    let backlight = backlight_delays(tree, node, report)?;
-    let to_backlight = span(&on, signal_on, Some(on.len())).zip(backlight).map(|(a, b)| a + b[0]);
-    let from_backlight = span(&off, Some(0), signal_off).zip(backlight).map(|(a, b)| a + b[1]);
-    Ok(Waits {
-        vdd_to_signal: wait(span(&on, vdd_on, signal_on), "power_on_step"),
-        signal_to_backlight: wait(to_backlight, "power_on_step, bl_power_attr"),
-        backlight_off_to_signal_off: wait(from_backlight, "power_off_step, bl_power_attr"),
-        signal_off_to_vdd_off: wait(span(&off, signal_off, vdd_off), "power_off_step"),
-        off_time: wait(span(&off, vdd_off, Some(off.len())), "power_off_step"),
-        unplaced: Vec::new(),
-    })
-}
-
-/// The on and off delays of the backlight node that the panel names.
-fn backlight_delays(tree: &Tree, panel: usize, report: &Report) -> Result<Option<[u64; 2]>> {
-    let Some(index) = tree.number(panel, "backlight_index") else { return Ok(None) };
-    // With several outputs, a panel and its backlight sit under nodes of the same index.
-    let output = |node: usize| tree.nodes[node].parent.and_then(|up| tree.number(up, "index"));
-    let (name, own_output) = (format!("backlight_{index}"), output(panel).unwrap_or(0));
-    let mut found = tree.living().into_iter().filter(|node| tree.nodes[*node].name == name);
-    let Some(node) = found.find(|node| output(*node).unwrap_or(0) == own_output) else {
-        return Ok(None);
-    };
-    Ok(figures(tree, node, "bl_power_attr", report)?.map(|([_, _, _, on, off], _)| [on, off]))
 }

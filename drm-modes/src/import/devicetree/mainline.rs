@@ -1,10 +1,16 @@
-//! Linux's `panel-timing` and `display-timings` bindings.
+//! Linux's `panel-timing` and `display-timings` bindings, and the panel node above them.
 
-use paneld_panels::LinkKind;
+use std::time::Duration;
 
+use paneld_panels::{Edge, Level};
+
+use super::link;
 use super::tree::Tree;
-use crate::import::draft::{Axis, Draft, Facts, Row};
+use crate::import::draft::{Draft, Facts, Polarity};
+use crate::import::power::{PowerInterval, Waits};
 use crate::import::report::{Report, Result};
+use crate::import::settings::{Setting, Settings, plain_key};
+use crate::import::vendor::waits;
 
 const PROPERTIES: [&str; 9] = [
     "clock-frequency",
@@ -25,65 +31,100 @@ pub(super) fn is_timing(tree: &Tree, node: usize) -> bool {
     name == "panel-timing" || (has_figures && name != "__overrides__")
 }
 
+/// Vendors put their name before a property's, as in `ti,width-mm`.
+fn key(name: &str) -> String {
+    plain_key(
+        name.split_once(',').filter(|(maker, _)| *maker != "dsi").map_or(name, |(_, rest)| rest),
+    )
+}
+
 pub(super) fn read(tree: &Tree, node: usize, report: &mut Report) -> Result<Draft> {
-    let (path, line) = (tree.path(node), tree.nodes[node].line);
-    if tree.get(node, "interlaced").is_some() {
-        let cause = format!("{path} is interlaced");
-        return Err(report.error(line, cause, "panels take progressive timings only"));
+    let path = tree.path(node);
+    let timing = Settings::new(&path, tree.nodes[node].line, tree.settings(node), plain_key);
+    if let Some(flag) = timing.peek(&["interlaced", "doublescan"]) {
+        return Err(report.interlaced(&path, flag.line));
     }
-    let mut rows = Vec::new();
-    let mut missing = Vec::new();
-    for name in PROPERTIES {
-        match tree.numbers(node, name, report)? {
-            None => missing.push(name),
-            Some((figures, line)) => rows.push(match figures[..] {
-                [value] => Row::fixed(value, line),
-                [min, typ, max] => Row { min, typ, max, line },
-                _ => {
-                    let cause = format!("{name} has {} values", figures.len());
-                    return Err(report.error(line, cause, "give one value, or <min typ max>"));
-                }
-            }),
-        }
+    let rows = timing.rows(PROPERTIES.each_ref().map(std::slice::from_ref), report)?;
+    if rows[0].typ == 0 {
+        let remedy =
+            "write the pixel clock; a panel that has none, as in command mode, takes no mode";
+        return Err(report.error(rows[0].line, "clock-frequency is 0", remedy));
     }
-    let [clock, width, h_front, h_sync, h_back, height, v_front, v_sync, v_back] = rows[..] else {
-        let cause = format!("{path} lacks {}", missing.join(", "));
-        return Err(report.error(line, cause, "add them, or import the compiled .dtb"));
-    };
-    let h = Axis::from_porches(width, [h_front, h_sync, h_back]);
-    let v = Axis::from_porches(height, [v_front, v_sync, v_back]);
-    let mut draft = Draft::whole_line("device tree", h, v, clock);
+    let mut draft = Draft::from_porches("device tree", rows);
     let mut above = tree.lineage(node).skip(1);
-    if let Some(panel) = above.find(|at| tree.nodes[*at].name != "display-timings") {
-        draft.facts = facts(tree, panel);
-    }
+    let panel = above.find(|at| tree.nodes[*at].name != "display-timings").unwrap_or(node);
+    let settings = Settings::new("", None, tree.settings(panel), key);
+    let millimetres = |side: &str| {
+        let names = [format!("{side}-mm"), format!("panel-{side}-mm")];
+        settings.decode(&[&names[0], &names[1]], Setting::number).map(|mm| mm as f64)
+    };
+    let (vendor, model) = maker_and_model(tree, panel).unzip();
+    draft.facts = Facts {
+        vendor,
+        model: tree
+            .string(panel, "label")
+            .or(model)
+            .or_else(|| tree.string(panel, "model").filter(|_| tree.nodes[panel].parent.is_some())),
+        size_mm: millimetres("width").zip(millimetres("height")).map(Into::into),
+        polarity: polarity(&timing),
+        waits: delays(tree, panel, &settings, report)?,
+        ..Facts::default()
+    };
+    link::read(tree, panel, [&settings, &timing], &mut draft, report);
+    settings.report_unused(report);
+    timing.report_unused(report);
     Ok(draft)
 }
 
-fn facts(tree: &Tree, panel: usize) -> Facts {
-    // Bridge drivers put their maker before the name, as in "ti,width-mm".
-    let millimetres = |suffix: &str| {
-        let name = tree.nodes[panel].properties.keys().find(|name| name.ends_with(suffix))?;
-        tree.number(panel, name).map(|mm| mm as f64)
-    };
-    // Below a display controller, "compatible" names the controller.
-    let compatible = tree.string(panel, "compatible").filter(|_| {
-        tree.nodes[panel].name.contains("panel") || tree.get(panel, "data-mapping").is_some()
-    });
-    let maker = compatible.as_deref().and_then(|text| text.split_once(','));
-    let mapping = tree.string(panel, "data-mapping").filter(|m| m.starts_with(['j', 'v']));
-    let depth = mapping.as_deref().and_then(|mapping| mapping.rsplit('-').next()?.parse().ok());
-    Facts {
-        vendor: maker.map(|(vendor, _)| vendor.to_owned()),
-        model: tree.string(panel, "label").or(maker.map(|(_, model)| model.to_owned())),
-        size_mm: millimetres("width-mm").zip(millimetres("height-mm")).map(Into::into),
-        kind: mapping.map(|_| LinkKind::Lvds),
-        bits: match depth.or(tree.number(panel, "ti,lvds-bpp")) {
-            Some(18) => Some(6),
-            Some(24) => Some(8),
-            Some(30) => Some(10),
-            _ => None,
-        },
-        ..Facts::default()
+fn polarity(timing: &Settings) -> Polarity {
+    // Linux takes any figure but 0 for 1.
+    let is_set = |name| timing.decode(&[name], Setting::flag);
+    let level = |name| is_set(name).map(|high| if high { Level::High } else { Level::Low });
+    // It names the edge that drives the data. The panel samples on the other.
+    let edge = |drives_on_rise| if drives_on_rise { Edge::Falling } else { Edge::Rising };
+    Polarity {
+        hsync: level("hsync-active"),
+        vsync: level("vsync-active"),
+        de: level("de-active"),
+        sample_edge: is_set("pixelclk-active").map(edge),
     }
+}
+
+fn maker_and_model(tree: &Tree, panel: usize) -> Option<(String, String)> {
+    let compatibles = tree.get(panel, "compatible")?.strings();
+    // Below a display controller, "compatible" names the controller.
+    let is_panel = tree.nodes[panel].name.contains("panel")
+        || tree.get(panel, "data-mapping").is_some()
+        || compatibles.iter().any(|compatible| compatible.starts_with("panel-"));
+    let (maker, model) = compatibles.first().filter(|_| is_panel)?.split_once(',')?;
+    Some((maker.to_owned(), model.to_owned()))
+}
+
+fn delays(tree: &Tree, panel: usize, settings: &Settings, report: &Report) -> Result<Waits> {
+    use PowerInterval::{BacklightOffToSignalOff, OffTime, SignalToBacklight, VddToSignal};
+    let before_video = ["prepare-delay-ms", "reset-delay-ms", "init-delay-ms"];
+    let intervals: [(_, &[&str]); 7] = [
+        (VddToSignal, &before_video),
+        (VddToSignal, &["power-on-delay", "reset-delay", "init-delay"]),
+        (VddToSignal, &["hpd-absent-delay-ms"]),
+        (VddToSignal, &["hpd-reliable-delay-ms"]),
+        (SignalToBacklight, &["enable-delay-ms"]),
+        (BacklightOffToSignalOff, &["disable-delay-ms"]),
+        // The drivers wait this after they have cut the supply.
+        (OffTime, &["unprepare-delay-ms"]),
+    ];
+    let mut waits = waits(settings, &intervals, report)?;
+    for delay in settings.take_all(|name| name.ends_with("-delay-ms")).into_iter().take(32) {
+        waits.state(None, &delay.name, delay.row(report)?.typ, delay.line);
+    }
+    for (link, property, unit, interval) in [
+        ("power-supply", "startup-delay-us", Duration::from_micros(1), VddToSignal),
+        ("power-supply", "off-on-delay-us", Duration::from_micros(1), OffTime),
+        ("backlight", "post-pwm-on-delay-ms", Duration::from_millis(1), SignalToBacklight),
+        ("backlight", "pwm-off-delay-ms", Duration::from_millis(1), BacklightOffToSignalOff),
+    ] {
+        let count = tree.follow(panel, link).and_then(|node| tree.number(node, property));
+        waits.at_least(interval, unit * count.and_then(|n| n.try_into().ok()).unwrap_or(0));
+    }
+    Ok(waits)
 }

@@ -1,10 +1,10 @@
 //! Panels in a device tree.
 
 mod amlogic;
+mod amlogic_power;
 mod blob;
-mod expression;
+mod link;
 mod mainline;
-mod preprocess;
 mod source;
 mod tree;
 
@@ -13,6 +13,7 @@ use std::path::Path;
 use self::tree::{Cell, Tree};
 use super::draft::Draft;
 use super::report::{Report, Result};
+use super::vendor::Vendor;
 
 pub(super) fn is_blob(bytes: &[u8]) -> bool {
     bytes.starts_with(&blob::MAGIC)
@@ -38,13 +39,16 @@ pub(super) fn read_folder(root: &Path, node: Option<&str>, report: &mut Report) 
 }
 
 fn read(tree: &Tree, wanted: Option<&str>, report: &mut Report) -> Result<Draft> {
-    let is_panel =
-        |node: &usize| amlogic::is_panel(tree, *node) || mainline::is_timing(tree, *node);
+    let is_panel = |node: &usize| {
+        amlogic::is_panel(tree, *node)
+            || is_allwinner(tree, *node)
+            || mainline::is_timing(tree, *node)
+    };
     let panels: Vec<usize> = tree.living().into_iter().filter(is_panel).collect();
     if panels.is_empty() {
         return Err(report.error(
             None,
-            "the device tree has no panel-timing, display-timings or Amlogic panel node",
+            "the device tree has no panel-timing, display-timings, Amlogic or Allwinner panel node",
             "if the panel is in an included file, import that file or the compiled .dtb",
         ));
     }
@@ -73,9 +77,16 @@ fn read(tree: &Tree, wanted: Option<&str>, report: &mut Report) -> Result<Draft>
     };
     if amlogic::is_panel(tree, node) {
         amlogic::read(tree, node, report)
+    } else if is_allwinner(tree, node) {
+        let (vendor, line) = (Vendor::Allwinner, tree.nodes[node].line);
+        vendor.read(&vendor.settings(&tree.path(node), line, tree.settings(node)), report)
     } else {
         mainline::read(tree, node, report)
     }
+}
+
+fn is_allwinner(tree: &Tree, node: usize) -> bool {
+    tree.get(node, "lcd_x").is_some()
 }
 
 /// Panels whose path, label or model is `wanted`. Failing that, panels below such a node.
@@ -103,16 +114,14 @@ fn native(tree: &Tree, nodes: &[usize]) -> Option<usize> {
     if nodes.iter().any(|node| tree.nodes[*node].parent != Some(parent)) {
         return None;
     }
-    let reference = tree.get(parent, "native-mode")?.cells().into_iter().next()?;
-    nodes.iter().copied().find(|node| match &reference {
-        Cell::Number(phandle) => tree.number(*node, "phandle") == Some(*phandle),
-        Cell::Unresolved(label) => tree.labels.get(label.trim_start_matches('&')) == Some(node),
-    })
+    tree.follow(parent, "native-mode").filter(|native| nodes.contains(native))
 }
 
 fn describe(tree: &Tree, node: usize) -> String {
     let cells = |name| tree.get(node, name).map(|property| property.cells()).unwrap_or_default();
-    let size = match (&cells("basic_setting")[..], &cells("hactive")[..], &cells("vactive")[..]) {
+    let [across, down] =
+        [["hactive", "lcd_x"], ["vactive", "lcd_y"]].map(|names| names.map(cells).concat());
+    let size = match (&cells("basic_setting")[..], &across[..], &down[..]) {
         ([Cell::Number(width), Cell::Number(height), ..], ..)
         | (_, [Cell::Number(width), ..], [Cell::Number(height), ..]) => {
             Some(format!("{width}×{height}"))

@@ -1,21 +1,24 @@
 //! Device-tree source as vendors ship it: includes unresolved, macros unknown, often a fragment.
 
-use std::collections::HashMap;
-
-use super::expression::evaluate;
-use super::preprocess::{self, string_length};
-use super::tree::{Cell, DEEPEST, Property, ROOT, Tree, Value};
+use super::tree::{Cell, Property, ROOT, Tree, Value};
+use crate::import::c::{self, DEEPEST, Dialect, Focus, Kind, Preprocessor, Source, Token, spelled};
 use crate::import::report::{ImportError, Report, Result};
 
-pub(super) fn parse(source: &str, report: &mut Report) -> Result<Tree> {
-    let preprocessed = preprocess::run(source, report)?;
-    for line in preprocessed.undecided {
-        let text = "this condition depends on other files; its names are taken as undefined";
-        report.warn(Some(line), text);
+pub(super) fn parse(text: &str, report: &mut Report) -> Result<Tree> {
+    let source = Source::new(text);
+    let tokens = source.tokens(Dialect::DeviceTree, report)?;
+    let unit = Preprocessor::new(&tokens, Dialect::DeviceTree, report)?.run(
+        &[],
+        Focus::default(),
+        report,
+    )?;
+    for undecided in &unit.undecided {
+        report.warn(Some(undecided.line), c::UNDECIDED);
     }
-    let (rest, macros) = (&*preprocessed.text, &preprocessed.macros);
-    let mut parser = Parser { rest, line: 1, macros, tree: Tree::new(), open: Vec::new(), report };
-    while parser.skip_space() {
+    let last_line = tokens.last().map(|token| token.line);
+    let mut parser =
+        Parser { rest: &unit.tokens, last_line, tree: Tree::new(), open: Vec::new(), report };
+    while !parser.rest.is_empty() {
         parser.statement()?;
     }
     match parser.open.last().map(|node| &parser.tree.nodes[*node]) {
@@ -29,55 +32,73 @@ pub(super) fn parse(source: &str, report: &mut Report) -> Result<Tree> {
 }
 
 struct Parser<'a> {
-    rest: &'a str,
-    line: usize,
-    macros: &'a HashMap<String, String>,
+    rest: &'a [Token<'a>],
+    last_line: Option<usize>,
     tree: Tree,
     open: Vec<usize>,
     report: &'a Report,
 }
 
 impl<'a> Parser<'a> {
-    fn take(&mut self, length: usize) -> &'a str {
+    fn take(&mut self, count: usize) -> &'a [Token<'a>] {
         let taken;
-        (taken, self.rest) = self.rest.split_at(length);
-        self.line += taken.matches('\n').count();
+        (taken, self.rest) = self.rest.split_at(count.min(self.rest.len()));
         taken
     }
 
-    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        self.take(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()))
+    fn take_while(&mut self, wanted: impl Fn(&Token) -> bool) -> &'a [Token<'a>] {
+        self.take(self.rest.iter().take_while(|token| wanted(token)).count())
     }
 
-    /// Whether anything follows.
-    fn skip_space(&mut self) -> bool {
-        self.take_while(char::is_whitespace);
-        !self.rest.is_empty()
+    fn line(&self) -> Option<usize> {
+        self.rest.first().map(|token| token.line).or(self.last_line)
     }
 
-    fn eat(&mut self, mark: &str) -> bool {
-        self.skip_space() && self.rest.starts_with(mark) && !self.take(mark.len()).is_empty()
+    fn sees(&self, mark: &str) -> bool {
+        self.rest.first().is_some_and(|token| token.is(mark))
+    }
+
+    /// To C, a keyword such as `/delete-node/` is several tokens.
+    fn eat(&mut self, mut keyword: &str) -> bool {
+        for (count, token) in (1..).zip(self.rest) {
+            match keyword.strip_prefix(&*token.text) {
+                Some("") => return !self.take(count).is_empty(),
+                Some(left) => keyword = left,
+                None => break,
+            }
+        }
+        false
     }
 
     fn expected(&self, what: &str) -> ImportError {
-        let found: String = self.rest.chars().take_while(|c| *c != '\n').take(20).collect();
+        let on_line = self.rest.iter().take(20).take_while(|token| Some(token.line) == self.line());
+        let found: String = spelled(&self.rest[..on_line.count()]).chars().take(20).collect();
         let found = if self.rest.is_empty() {
             "the end of the file".into()
         } else {
             format!("\"{found}\"")
         };
         let cause = format!("expected {what} in the device tree, found {found}");
-        self.report.error(Some(self.line), cause, "correct the source, or import the compiled .dtb")
+        self.report.error(self.line(), cause, "correct the source, or import the compiled .dtb")
     }
 
-    fn name(&mut self) -> &'a str {
-        self.skip_space();
-        let in_name = |c: char| c.is_ascii_alphanumeric() || ",._+*#?@-&/".contains(c);
-        if let Some(path) = self.rest.strip_prefix("&{") {
-            let after = path.trim_start_matches(in_name);
-            return self.take(self.rest.len() - after.strip_prefix('}').unwrap_or(after).len());
+    /// The tokens of a name, which have no space between them.
+    fn name_tokens(&mut self) -> &'a [Token<'a>] {
+        let in_name = |(at, token): &(usize, &Token)| {
+            let fits = matches!(token.kind, Kind::Word | Kind::Number)
+                || (token.kind == Kind::Mark && ",._+*#?@-&/".contains(&*token.text));
+            fits && (*at == 0 || !token.spaced)
+        };
+        self.take(self.rest.iter().enumerate().take_while(in_name).count())
+    }
+
+    fn name(&mut self) -> String {
+        if self.eat("&{") {
+            let path = spelled(self.name_tokens());
+            self.eat("}");
+            return format!("&{{{path}}}");
         }
-        self.take_while(in_name)
+        spelled(self.name_tokens())
     }
 
     fn statement(&mut self) -> Result<()> {
@@ -86,19 +107,18 @@ impl<'a> Parser<'a> {
             self.open.pop();
         } else if self.eat(";") || self.eat("/omit-if-no-ref/") {
         } else if self.eat("/include/") {
-            self.skip_space();
-            self.take(string_length(self.rest));
+            self.take(1);
         } else if self.eat("/memreserve/") {
-            self.take_while(|c| c != ';');
+            self.take_while(|token| !token.is(";"));
         } else if self.eat("/delete-property/") {
             let name = self.name();
-            self.tree.nodes[node].properties.remove(name);
+            self.tree.nodes[node].properties.remove(&name);
         } else if self.eat("/delete-node/") {
             let name = self.name();
             let labelled = name.strip_prefix('&').and_then(|label| self.tree.labels.get(label));
             let (parent, name) = match labelled.map(|at| &self.tree.nodes[*at]) {
                 Some(target) => (target.parent.unwrap_or(ROOT), target.name.clone()),
-                None => (node, name.to_owned()),
+                None => (node, name),
             };
             self.tree.nodes[parent].children.remove(&name);
         } else {
@@ -108,7 +128,7 @@ impl<'a> Parser<'a> {
     }
 
     fn node_or_property(&mut self, parent: usize) -> Result<()> {
-        let line = Some(self.line);
+        let line = self.line();
         let mut labels = Vec::new();
         let mut name = self.name();
         while !name.is_empty() && self.eat(":") {
@@ -118,18 +138,18 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a name"));
         }
         if self.eat("{") {
-            let node = self.resolve(parent, name, line)?;
-            self.tree.labels.extend(labels.into_iter().map(|label| (label.to_owned(), node)));
+            let node = self.resolve(parent, &name, line)?;
+            self.tree.labels.extend(labels.into_iter().map(|label| (label, node)));
             self.open.push(node);
             if self.open.len() > DEEPEST {
                 return Err(self.expected(&format!("nodes nested at most {DEEPEST} deep")));
             }
-        } else if self.rest.starts_with('(') {
-            // A macro that stands for whole statements.
+        } else if self.sees("(") {
+            // A macro from another file, which stands for whole statements.
             self.bracketed()?;
         } else {
             let value = if self.eat("=") { self.value()? } else { Value::Bytes(Vec::new()) };
-            self.tree.nodes[parent].properties.insert(name.to_owned(), Property { value, line });
+            self.tree.nodes[parent].properties.insert(name, Property { value, line });
         }
         Ok(())
     }
@@ -152,19 +172,20 @@ impl<'a> Parser<'a> {
                 while !self.eat(">") {
                     cells.extend(self.cell()?);
                 }
-            } else if self.rest.starts_with('"') {
-                strings.push(unescape(self.take(string_length(self.rest))));
+            } else if let Some(string) = self.rest.first().and_then(Token::unquoted) {
+                strings.push(string);
+                self.take(1);
             } else if self.eat("[") {
-                self.take_while(|c| c != ']' && c != ';');
+                self.take_while(|token| !token.is("]") && !token.is(";"));
                 self.eat("]");
             } else if self.eat("/bits/") {
                 self.name();
-            } else if self.rest.starts_with('(') {
+            } else if self.sees("(") {
                 self.bracketed()?;
             } else if !self.eat(",") {
                 match self.name() {
-                    "" => return Err(self.expected("a value or ;")),
-                    name => cells.push(Cell::Unresolved(name.to_owned())),
+                    name if name.is_empty() => return Err(self.expected("a value or ;")),
+                    name => cells.push(Cell::Unresolved(name)),
                 }
             }
         }
@@ -174,48 +195,35 @@ impl<'a> Parser<'a> {
     /// `None` for a label within the cells.
     fn cell(&mut self) -> Result<Option<Cell>> {
         let start = self.rest;
-        if let Some(character) = start.strip_prefix('\'') {
-            self.take(character.find('\'').map_or(1, |end| end + 2));
-        } else if !start.starts_with('(') {
-            let name = self.name();
-            if name.is_empty() {
-                return Err(self.expected("a number or >"));
-            }
-            if self.rest.starts_with(':') {
+        match start {
+            [first, ..] if first.is("(") => self.bracketed()?,
+            [first, ..] if first.kind == Kind::Character => _ = self.take(1),
+            [first, ..] if first.is("&") => return Ok(Some(Cell::Unresolved(self.name()))),
+            [first, open, ..] if first.kind == Kind::Word && open.is("(") && !open.spaced => {
                 self.take(1);
-                return Ok(None);
+                self.bracketed()?;
             }
+            _ if self.name_tokens().is_empty() => return Err(self.expected("a number or >")),
+            _ if self.eat(":") => return Ok(None),
+            _ => {}
         }
-        if self.rest.starts_with('(') {
-            self.bracketed()?;
-        }
-        let text = &start[..start.len() - self.rest.len()];
-        let unresolved = || Cell::Unresolved(text.chars().take(100).collect());
-        Ok(Some(evaluate(text, self.macros).map_or_else(unresolved, Cell::Number)))
+        let tokens = &start[..start.len() - self.rest.len()];
+        let number = c::integer(tokens).and_then(|n| n.try_into().map_err(|_| spelled(tokens)));
+        Ok(Some(number.map_or_else(Cell::Unresolved, Cell::Number)))
     }
 
     fn bracketed(&mut self) -> Result<()> {
         let mut depth = 0usize;
-        for (at, mark) in self.rest.match_indices(['(', ')']) {
-            depth = if mark == "(" { depth + 1 } else { depth - 1 };
+        for (count, token) in (1..).zip(self.rest) {
+            depth = depth + usize::from(token.is("(")) - usize::from(token.is(")"));
             if depth > DEEPEST {
                 return Err(self.expected(&format!("brackets nested at most {DEEPEST} deep")));
             }
             if depth == 0 {
-                self.take(at + 1);
+                self.take(count);
                 return Ok(());
             }
         }
         Err(self.expected("brackets that close"))
     }
-}
-
-fn unescape(quoted: &str) -> String {
-    let inner = &quoted[1..];
-    let mut chars = inner.strip_suffix('"').unwrap_or(inner).chars();
-    std::iter::from_fn(|| match chars.next()? {
-        '\\' => chars.next().map(|c| if matches!(c, 'n' | 't' | 'r') { ' ' } else { c }),
-        c => Some(c),
-    })
-    .collect()
 }

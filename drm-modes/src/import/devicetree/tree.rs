@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::import::c::DEEPEST;
 use crate::import::report::{ImportError, Report};
+use crate::import::settings::{Setting, unresolved};
 
-/// Real trees are about ten deep.
-pub(super) const DEEPEST: usize = 64;
 const MOST_NODES: usize = 100_000;
 pub(super) const ROOT: usize = 0;
 
@@ -41,12 +41,46 @@ impl Property {
         }
     }
 
-    pub fn first_string(&self) -> Option<String> {
+    pub fn strings(&self) -> Vec<String> {
         match &self.value {
-            Value::Source { strings, .. } => strings.first().cloned(),
+            Value::Source { strings, .. } => strings.clone(),
             Value::Bytes(bytes) => {
-                Some(String::from_utf8_lossy(bytes.split(|byte| *byte == 0).next()?).into_owned())
+                (bytes.strip_suffix(&[0]).unwrap_or(bytes).split(|byte| *byte == 0))
+                    .map(|string| String::from_utf8_lossy(string).into_owned())
+                    .collect()
             }
+        }
+    }
+
+    /// A blob does not say whether a value is text or cells.
+    fn is_text(&self) -> bool {
+        match &self.value {
+            Value::Source { cells, strings } => cells.is_empty() && !strings.is_empty(),
+            Value::Bytes(bytes) => {
+                matches!(&bytes[..], [1..=255, _, .., 0])
+                    && !bytes.windows(2).any(|pair| pair == [0, 0])
+                    && bytes.iter().all(|byte| matches!(byte, 0 | b' '..=b'~'))
+            }
+        }
+    }
+
+    fn setting(&self, name: &str) -> Setting {
+        const MOST_SHOWN: usize = 16;
+        let cells = self.cells();
+        let shown = cells.iter().take(MOST_SHOWN).map(|cell| match cell {
+            Cell::Number(number) => number.to_string(),
+            Cell::Unresolved(text) => text.clone(),
+        });
+        let words = if self.is_text() { self.strings() } else { shown.collect() };
+        let numbers = cells.into_iter().map(|cell| match cell {
+            Cell::Number(number) => Ok(number as f64),
+            Cell::Unresolved(text) => Err(text),
+        });
+        Setting {
+            name: name.into(),
+            line: self.line,
+            numbers: numbers.collect(),
+            text: words.join(" "),
         }
     }
 }
@@ -126,7 +160,25 @@ impl Tree {
     }
 
     pub fn string(&self, node: usize, name: &str) -> Option<String> {
-        self.get(node, name)?.first_string()
+        self.get(node, name)?.strings().into_iter().next()
+    }
+
+    /// The node's properties, in the order they were written.
+    pub fn settings(&self, node: usize) -> Vec<Setting> {
+        let properties = self.nodes[node].properties.iter();
+        let mut settings: Vec<_> = properties.map(|(name, value)| value.setting(name)).collect();
+        settings.sort_by_key(|setting| setting.line);
+        settings
+    }
+
+    /// The node that a property's first cell refers to.
+    pub fn follow(&self, node: usize, name: &str) -> Option<usize> {
+        match self.get(node, name)?.cells().first()? {
+            Cell::Number(phandle) => {
+                (0..self.nodes.len()).find(|at| self.number(*at, "phandle") == Some(*phandle))
+            }
+            Cell::Unresolved(label) => self.labels.get(label.trim_start_matches('&')).copied(),
+        }
     }
 
     pub fn number(&self, node: usize, name: &str) -> Option<u64> {
@@ -151,11 +203,7 @@ impl Tree {
                 format!("{name}: {number} does not fit a 32-bit cell"),
                 "check the figure",
             )),
-            Cell::Unresolved(text) => Err(report.error(
-                property.line,
-                format!("{name} uses {text}, which this file does not resolve to a number"),
-                "write the number in its place, or import the compiled .dtb",
-            )),
+            Cell::Unresolved(text) => Err(unresolved(name, &text, property.line, report)),
         });
         Ok(Some((numbers.collect::<Result<_, _>>()?, property.line)))
     }

@@ -2,12 +2,21 @@
 
 use super::is_edid;
 
-/// The bytes from the EDID's header up to the first line that is not hex.
-pub(in crate::import) fn from_hex(text: &str) -> Option<Vec<u8>> {
+/// Each EDID in the text, with the line where it starts.
+pub(in crate::import) fn from_hex(text: &str) -> impl Iterator<Item = (Vec<u8>, usize)> {
+    let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty());
+    std::iter::from_fn(move || next_edid(&mut lines))
+}
+
+/// The bytes from an EDID's header up to the first line that is not hex.
+fn next_edid<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Option<(Vec<u8>, usize)> {
     let mut bytes = Vec::new();
     let mut previous: Vec<u8> = Vec::new();
-    let mut repeats = false;
-    for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
+    let (mut repeats, mut start) = (false, 0);
+    for (line, number) in lines {
+        if bytes.is_empty() {
+            start = number;
+        }
         // hexdump prints a star for lines that repeat the one before.
         if line == "*" {
             repeats = true;
@@ -26,7 +35,7 @@ pub(in crate::import) fn from_hex(text: &str) -> Option<Vec<u8>> {
         }
         previous = row;
     }
-    is_edid(&bytes).then_some(bytes)
+    is_edid(&bytes).then_some((bytes, start))
 }
 
 /// The line's offset, if it has one, and its bytes.

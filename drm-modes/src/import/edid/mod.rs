@@ -2,8 +2,9 @@
 
 mod hex;
 mod timings;
+mod video_codes;
 
-use paneld_panels::Bounds;
+use paneld_panels::{Bounds, LinkKind};
 
 pub(super) use self::hex::from_hex;
 use self::timings::{Listed, displayid_blocks};
@@ -14,6 +15,7 @@ use crate::Mode;
 
 type Block = [u8; 128];
 
+const DISPLAYPORT: u8 = 5;
 const HEADER: [u8; 8] = [0x00, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x00];
 
 pub(super) fn is_edid(bytes: &[u8]) -> bool {
@@ -22,8 +24,16 @@ pub(super) fn is_edid(bytes: &[u8]) -> bool {
 
 pub(super) fn read(bytes: &[u8], wanted: Option<&str>, report: &mut Report) -> Result<Draft> {
     let (base, extensions) = blocks(bytes, report)?;
-    let listed = timings::all(base, extensions);
+    let mut listed = timings::all(base, extensions);
+    let coded = video_codes::all(extensions);
+    let is_wanted = |timing: &Listed| Some(&*label(&timing.mode)) == wanted;
+    if !listed.iter().any(|timing| is_wanted(timing) && !timing.interlaced) {
+        listed.extend(coded.iter().copied().find(is_wanted));
+    }
     let chosen = choose(&listed, wanted, report)?;
+    if wanted.is_none() {
+        report_better(&chosen.mode, &listed, &coded, report);
+    }
     let mut draft = draft_of(&chosen.mode, "EDID", None, report)?;
     widen(&mut draft, &chosen.mode, &listed, report);
     let same_mode = listed.iter().filter(|other| other.mode.hdisplay == chosen.mode.hdisplay);
@@ -35,8 +45,13 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>, report: &mut Report) -> R
         size_mm: size(base, detailed_size, report),
         colour: colour(base),
         bits: Some(4 + 2 * (base[20] >> 4 & 7)).filter(|n| digital_1_4 && (6..=12).contains(n)),
+        polarity: chosen.polarity,
         ..Facts::default()
     };
+    if digital_1_4 && base[20] & 15 == DISPLAYPORT {
+        draft.facts.kind = Some(LinkKind::Edp);
+        report.assume("link", "eDP, as the EDID's input is DisplayPort");
+    }
     Ok(draft)
 }
 
@@ -91,6 +106,38 @@ fn choose<'a>(
         report.assume("timing", text);
     }
     Ok(first)
+}
+
+/// A TV often prefers a mode that any source can send, and not its panel's own.
+fn report_better(chosen: &Mode, listed: &[Listed], coded: &[Listed], report: &mut Report) {
+    const MOST_NAMED: usize = 6;
+    let size = |mode: &Mode| (mode.hdisplay, mode.vdisplay);
+    let modes = listed.iter().chain(coded).filter(|t| !t.interlaced).map(|timing| timing.mode);
+    let own =
+        listed.iter().filter(|timing| !timing.interlaced && size(&timing.mode) == size(chosen));
+    let fastest = own.map(|timing| timing.mode.refresh_hz()).fold(0.0, f64::max);
+    let is_better = |mode: &Mode| match size(mode) == size(chosen) {
+        true => mode.refresh_hz() > fastest * 1.02,
+        false => mode.hdisplay >= chosen.hdisplay && mode.vdisplay > chosen.vdisplay,
+    };
+    let mut better: Vec<Mode> = modes.filter(is_better).collect();
+    better.sort_by_key(|mode| {
+        std::cmp::Reverse((mode.vdisplay, mode.refresh_hz() as u32, u16::MAX - mode.hdisplay))
+    });
+    better.dedup_by_key(|mode| label(mode));
+    let name =
+        |mode: &Mode| format!("{}p{:.0} ({})", mode.vdisplay, mode.refresh_hz(), label(mode));
+    let names: Vec<String> = better.iter().take(MOST_NAMED).map(name).collect();
+    if let Some(best) = better.first() {
+        let (own, names, best) = (label(chosen), names.join(", "), label(best));
+        report.warn(
+            None,
+            format!(
+                "{own} is used, but the EDID also lists {names}; if that is the panel's own mode, \
+             give --node {best}"
+            ),
+        );
+    }
 }
 
 /// Stretches the limits over the other timings of the same size.

@@ -1,17 +1,28 @@
 //! The detailed timings of an EDID's base, CTA-861 and DisplayID blocks.
 
+use paneld_panels::Level;
+
 use super::Block;
 use crate::Mode;
+use crate::import::draft::Polarity;
 
-const CTA_861: u8 = 0x02;
+pub(super) const CTA_861: u8 = 0x02;
 const DISPLAYID: u8 = 0x70;
 const TYPE_I_TIMINGS: u8 = 0x03;
 const TYPE_VII_TIMINGS: u8 = 0x22;
 
+#[derive(Clone, Copy)]
 pub(super) struct Listed {
     pub mode: Mode,
     pub interlaced: bool,
     pub size_mm: Option<[f64; 2]>,
+    pub polarity: Polarity,
+}
+
+/// From whether hsync and vsync are positive.
+pub(super) fn polarity(positive: [bool; 2]) -> Polarity {
+    let [hsync, vsync] = positive.map(|high| Some(if high { Level::High } else { Level::Low }));
+    Polarity { hsync, vsync, ..Polarity::default() }
 }
 
 /// Every timing that is not stereo, the preferred one first.
@@ -55,7 +66,7 @@ pub(super) fn displayid_blocks(extensions: &[Block]) -> impl Iterator<Item = (u8
 }
 
 /// Each axis is active, blanking, front porch and sync.
-fn mode(clock_khz: u32, h: [u32; 4], v: [u32; 4]) -> Option<Mode> {
+pub(super) fn mode(clock_khz: u32, h: [u32; 4], v: [u32; 4]) -> Option<Mode> {
     let edges = |[active, blank, front, sync]: [u32; 4]| {
         let edges = [active, active + front, active + front + sync, active + blank];
         let [a, b, c, d] = edges.map(|edge| u16::try_from(edge).ok());
@@ -88,7 +99,10 @@ fn descriptor(bytes: &[u8; 18]) -> Option<Listed> {
     let h = [width, h_blank, b[8] | high(6) << 8, b[9] | high(4) << 8];
     let v = [height, v_blank, b[10] >> 4 | high(2) << 4, b[10] & 15 | high(0) << 4];
     let size_mm = Some(pair(12).map(f64::from)).filter(|size| !size.contains(&0.0));
-    Some(Listed { mode: mode(clock_khz, h, v)?, interlaced: b[17] & 0x80 != 0, size_mm })
+    // Only separate digital syncs have a polarity each.
+    let separate = (b[17] & 0x18 == 0x18).then(|| polarity([b[17] & 2 != 0, b[17] & 4 != 0]));
+    let (interlaced, polarity) = (b[17] & 0x80 != 0, separate.unwrap_or_default());
+    Some(Listed { mode: mode(clock_khz, h, v)?, interlaced, size_mm, polarity })
 }
 
 fn displayid_timing(bytes: &[u8; 20], clock_step_khz: u32) -> Option<Listed> {
@@ -97,5 +111,11 @@ fn displayid_timing(bytes: &[u8; 20], clock_step_khz: u32) -> Option<Listed> {
     let axis = |at| [field(at, !0), field(at + 2, !0), field(at + 4, 0x7FFF), field(at + 6, !0)];
     let clock_khz = ((b[0] | b[1] << 8 | b[2] << 16) + 1) * clock_step_khz;
     let (mode, always_stereo) = (mode(clock_khz, axis(4), axis(12))?, b[3] & 0x60 == 0x20);
-    (!always_stereo).then_some(Listed { mode, interlaced: b[3] & 0x10 != 0, size_mm: None })
+    let polarity = polarity([b[9] & 0x80 != 0, b[17] & 0x80 != 0]);
+    (!always_stereo).then_some(Listed {
+        mode,
+        interlaced: b[3] & 0x10 != 0,
+        size_mm: None,
+        polarity,
+    })
 }

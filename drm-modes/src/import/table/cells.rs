@@ -1,5 +1,7 @@
 //! Splits a line into cells, and cells into words and numbers.
 
+use std::ops::Range;
+
 /// A number as it is written. Whether `,` and `.` group or divide depends on what it measures.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Number(pub String);
@@ -38,6 +40,10 @@ pub(super) enum Item {
     Number(Number),
     /// A number in brackets: tentative when it stands alone, an alternative beside another.
     Bracketed(Number),
+    /// `50/60`: the figures for two video standards.
+    Pair(Number, Number),
+    /// `60±2`, as its minimum, typical value and maximum.
+    Tolerance([Number; 3]),
     /// A dash that stands for no value.
     Gap,
     /// The sign in `47~63`.
@@ -48,6 +54,8 @@ pub(super) enum Item {
 pub(super) struct Token {
     pub item: Item,
     pub cell: usize,
+    /// The characters of the line that it spans.
+    pub columns: Range<usize>,
 }
 
 impl Token {
@@ -56,7 +64,13 @@ impl Token {
     }
 
     pub fn number(&self) -> Option<&Number> {
-        if let Item::Number(n) | Item::Bracketed(n) = &self.item { Some(n) } else { None }
+        match &self.item {
+            Item::Number(n)
+            | Item::Bracketed(n)
+            | Item::Pair(n, _)
+            | Item::Tolerance([_, n, _]) => Some(n),
+            _ => None,
+        }
     }
 }
 
@@ -85,32 +99,96 @@ pub(super) fn tokens(line: &str, separator: Option<char>) -> Vec<Token> {
         quoted ^= c == '"' && quotes_pair_up;
         !quoted && Some(c) == separator
     });
-    let mut tokens = Vec::new();
+    let (mut tokens, mut column) = (Vec::<Token>::new(), 0);
     for (cell, text) in cells.enumerate() {
-        let mut items = Vec::new();
-        let spaced =
-            text.replace(['"', ':'], " ").replace('[', " (").replace(']', ") ").replace('~', " ~ ");
-        let mut words = spaced.split_whitespace().peekable();
-        while let Some(word) = words.next() {
+        let first = tokens.len();
+        let mut words = words(text, column).into_iter().peekable();
+        column += text.chars().count() + 1;
+        while let Some((word, columns)) = words.next() {
             if word.trim_start_matches('(').to_ascii_lowercase().starts_with("note") {
-                words.next_if(|next| next.starts_with(|c: char| c.is_ascii_digit()));
+                let starts_number = |next: &str| {
+                    next.trim_start_matches('(').starts_with(|c: char| c.is_ascii_digit())
+                };
+                let numbered =
+                    words.next_if(|(next, at)| starts_number(next) && at.start <= columns.end + 1);
+                let is_numbered = numbered.is_some() || word.contains(|c: char| c.is_ascii_digit());
                 // As a cell's first word it heads a column or a remark. Later it is a mark.
-                if !items.is_empty() && separator.is_some() {
+                if tokens.len() > first && (separator.is_some() || is_numbered) {
                     continue;
                 }
             }
-            read_word(word, &mut items);
+            let mut items = Vec::new();
+            read_word(&word, &mut items);
+            tokens.extend(items.into_iter().map(|item| Token {
+                item,
+                cell,
+                columns: columns.clone(),
+            }));
         }
         // "2 250" alone in a cell is one number.
-        if let [Item::Number(high), Item::Number(low)] = &items[..]
+        if let [Token { item: Item::Number(high), .. }, Token { item: Item::Number(low), .. }] =
+            &tokens[first..]
             && separator.is_some()
             && (high.0.len(), low.0.len()) == (1, 3)
         {
-            items = vec![Item::Number(Number(format!("{},{}", high.0, low.0)))];
+            tokens[first].item = Item::Number(Number(format!("{},{}", high.0, low.0)));
+            tokens.pop();
         }
-        tokens.extend(items.into_iter().map(|item| Token { item, cell }));
     }
     tokens
+}
+
+/// A cell's words with their columns. Square brackets become round ones.
+fn words(text: &str, start: usize) -> Vec<(String, Range<usize>)> {
+    let mut words: Vec<(String, Range<usize>)> = Vec::new();
+    let mut is_open = false;
+    for (c, column) in text.chars().zip(start..) {
+        if c.is_whitespace() || "\":".contains(c) {
+            is_open = false;
+            continue;
+        }
+        let shown = if c == '[' {
+            '('
+        } else if c == ']' {
+            ')'
+        } else {
+            c
+        };
+        // A tolerance belongs to its figure, even across spaces.
+        let continues = |(word, columns): &&mut (String, Range<usize>)| {
+            let near = column <= columns.end + 1;
+            (is_open && !"[~".contains(c))
+                || (near && (c == '±' || word.ends_with('±') || (c == '%' && word.contains('±'))))
+        };
+        match words.last_mut().filter(continues) {
+            Some((word, columns)) => {
+                word.push(shown);
+                columns.end = column + 1;
+            }
+            None => words.push((shown.into(), column..column + 1)),
+        }
+        is_open = !"]~".contains(c);
+    }
+    words
+}
+
+fn tolerance(word: &str) -> Option<(Item, &str)> {
+    let (middle, rest) = word.split_once('±')?;
+    let middle = Number::parse(middle.trim_start_matches('('))?;
+    let (reach, unit) = rest.split_at(
+        rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(rest.len()),
+    );
+    let (typ, reach) = (middle.decimal()?, Number::parse(reach)?.decimal()?);
+    let reach = if unit.starts_with('%') { typ * reach / 100.0 } else { reach };
+    let [min, max] =
+        [typ - reach, typ + reach].map(|n| Number(((n * 1e6).round() / 1e6).to_string()));
+    (reach <= typ).then(|| (Item::Tolerance([min, middle, max]), unit.trim_matches(['%', ')'])))
+}
+
+/// Two figures for one row are alike in size, which `1920/2` is not.
+pub(super) fn pair(first: &Number, second: &Number) -> Option<Item> {
+    let ratio = first.decimal()? / second.decimal()?;
+    (0.3..3.0).contains(&ratio).then(|| Item::Pair(first.clone(), second.clone()))
 }
 
 fn read_word(word: &str, items: &mut Vec<Item>) {
@@ -125,6 +203,16 @@ fn read_word(word: &str, items: &mut Vec<Item>) {
     if word.chars().all(|c| c == '-') || matches!(&*lower, "n/a" | "na" | "tbd" | "(tbd)") {
         return items.push(Item::Gap);
     }
+    // A limit such as 768+A is given by a formula elsewhere.
+    if lower.split_once('+').is_some_and(|(n, letter)| {
+        Number::parse(n).is_some() && matches!(letter.as_bytes(), [b'a'..=b'z'])
+    }) {
+        return items.push(Item::Gap);
+    }
+    if let Some((item, unit)) = tolerance(word) {
+        items.push(item);
+        return items.extend((!unit.is_empty()).then(|| Item::Word(unit.to_lowercase())));
+    }
     if matches!(&*lower, "~" | "to" | "...") {
         return items.push(Item::To);
     }
@@ -137,10 +225,14 @@ fn read_word(word: &str, items: &mut Vec<Item>) {
             return items.push(Item::Bracketed(number));
         }
     }
-    if let [Some(min), Some(typ), Some(max)] =
-        &word.split('/').map(Number::parse).collect::<Vec<_>>()[..]
-    {
-        return items.extend([min, typ, max].map(|number| Item::Number(number.clone())));
+    match &word.split('/').map(Number::parse).collect::<Vec<_>>()[..] {
+        [Some(min), Some(typ), Some(max)] => {
+            return items.extend([min, typ, max].map(|number| Item::Number(number.clone())));
+        }
+        [Some(first), Some(second)] if pair(first, second).is_some() => {
+            return items.extend(pair(first, second));
+        }
+        _ => {}
     }
     // Spreadsheets write 1.104E+03.
     if lower.contains("e+")

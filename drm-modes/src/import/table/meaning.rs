@@ -37,11 +37,13 @@ impl Unit {
             "ns" | "nsec" => Self::Time(1e-9),
             "us" | "usec" => Self::Time(1e-6),
             "ms" | "msec" => Self::Time(1e-3),
+            "s" | "sec" | "second" | "seconds" => Self::Time(1.0),
             "tclk" | "tc" | "tck" | "clk" | "clks" | "clock" | "clocks" | "dclk" | "dclks"
-            | "pclk" | "tclock" | "pixel" | "pixels" | "px" | "dots" => {
-                Self::Count(Direction::Horizontal)
+            | "pclk" | "tclock" | "pixel" | "pixels" | "px" | "dots" | "dot" | "tcph" | "tdclk"
+            | "dck" | "pclks" | "clkin" | "cycles" => Self::Count(Direction::Horizontal),
+            "th" | "thp" | "h" | "line" | "lines" | "hsync" | "tline" | "hs" | "hsd" | "ths" => {
+                Self::Count(Direction::Vertical)
             }
-            "th" | "thp" | "h" | "line" | "lines" | "hsync" => Self::Count(Direction::Vertical),
             _ => return None,
         })
     }
@@ -61,7 +63,22 @@ pub(super) enum Quantity {
 }
 
 /// Rows that look like timing rows, and sentences.
-const OTHER_SUBJECTS: [&str; 31] = [
+const OTHER_SUBJECTS: [&str; 46] = [
+    "margin",
+    "page",
+    "date",
+    "version",
+    "ss",
+    "lamp",
+    "inverter",
+    "ripple",
+    "burst",
+    "vibration",
+    "response",
+    "phase",
+    "delay",
+    "rising",
+    "falling",
     "spread",
     "modulation",
     "ssc",
@@ -116,8 +133,12 @@ impl Label {
 
     pub fn direction(&self) -> Option<Direction> {
         let spelled = self.0.iter().find_map(|word| match &**word {
-            "horizontal" | "hor" | "horiz" | "hsync" | "h" => Some(Direction::Horizontal),
-            "vertical" | "ver" | "vert" | "vsync" | "v" => Some(Direction::Vertical),
+            "horizontal" | "hor" | "horiz" | "hsync" | "h" | "hs" | "hsd" | "deh" => {
+                Some(Direction::Horizontal)
+            }
+            "vertical" | "ver" | "vert" | "vsync" | "v" | "vs" | "vsd" | "dev" => {
+                Some(Direction::Vertical)
+            }
             _ => None,
         });
         spelled.or_else(|| self.0.iter().find_map(|word| Some(symbol(word)?.0)))
@@ -141,16 +162,37 @@ impl Label {
         named
             .or_else(|| self.0.iter().find_map(|word| Some(symbol(word)?.1)))
             .or_else(|| self.has(&["period", "cycle", "scanning"]).then_some(Part::Total))
+            .or_else(|| {
+                (self.has(&["one", "1"]) && self.has(&["line", "frame", "field"]))
+                    .then_some(Part::Total)
+            })
             .or_else(|| self.has(&["sync", "hsync", "vsync"]).then_some(Part::Sync))
     }
 
+    pub fn has_other_subject(&self) -> bool {
+        self.0.len() > 16 || self.has(&OTHER_SUBJECTS)
+    }
+
+    fn has_clock(&self) -> bool {
+        self.has(&["clock", "dclk", "clk", "pclk", "fclk", "tclk", "fc", "tc", "fdclk"])
+            || self.has(&["dotclock", "pixelclock", "clockmhz", "fpclk", "clkin", "dck", "fck"])
+    }
+
+    /// Whether the words say what the row is, so that it can be trusted outside a timing table.
+    pub fn names(&self, quantity: Quantity) -> bool {
+        match quantity {
+            Quantity::Clock => self.has_clock() || self.has(&["main"]),
+            Quantity::FrameRate => self.has(&["frame", "refresh", "fv", "vsync", "vertical"]),
+            Quantity::LineRate => self.has(&["fh", "hsync", "horizontal"]),
+            Quantity::Count(..) => true,
+        }
+    }
+
     pub fn quantity(&self, unit: Option<Unit>) -> Option<Quantity> {
-        if self.0.len() > 16 || self.has(&OTHER_SUBJECTS) {
+        if self.has_other_subject() {
             return None;
         }
-        let clock = self
-            .has(&["clock", "dclk", "clk", "pclk", "fclk", "tclk", "fc", "tc", "fdclk"])
-            || self.has(&["dotclock", "pixelclock", "clockmhz"]);
+        let clock = self.has_clock();
         let rate = self.has(&["frequency", "freq", "rate", "refresh", "fv", "fh"]);
         let direction = self.direction();
         let across = direction == Some(Direction::Horizontal) || self.has(&["fh", "line"]);
@@ -165,7 +207,7 @@ impl Label {
             Some(Unit::Frequency(_)) => Some(Quantity::FrameRate),
             Some(Unit::Time(s)) if s <= 1e-9 => (clock || whole_period).then_some(Quantity::Clock),
             Some(Unit::Time(s)) if s <= 1e-6 => whole_period.then_some(Quantity::LineRate),
-            Some(Unit::Time(_)) => whole_period.then_some(Quantity::FrameRate),
+            Some(Unit::Time(s)) => (whole_period && s < 1.0).then_some(Quantity::FrameRate),
             Some(Unit::Count(counted)) => {
                 Some(Quantity::Count(direction.or(Some(counted)), self.part()?))
             }
@@ -197,6 +239,7 @@ fn symbol(word: &str) -> Option<(Direction, Part)> {
         "blank" | "blanking" | "blk" => Part::Blank,
         "fp" | "frontporch" => Part::FrontPorch,
         "bp" | "backporch" => Part::BackPorch,
+        "w" if is_time => Part::Sync,
         "pw" | "sw" | "synclen" => Part::Sync,
         _ => return None,
     };

@@ -1,20 +1,27 @@
 //! A datasheet's timing table, alone or within the whole text.
+//!
+//! The text becomes `lines` of `cells`. Those with a known `meaning` are `rows`, whose figures are
+//! put in their `columns`. One table is then `select`ed, and `assemble`d into a draft. The rest of
+//! the text gives `facts`, `names` and the `power` sequence.
 
 mod assemble;
+mod axis;
 mod cells;
+mod columns;
 mod facts;
+mod lines;
 mod meaning;
+mod measure;
+mod names;
 mod normalise;
+mod power;
 mod rows;
+mod select;
 
-use self::meaning::Quantity;
 pub(super) use self::normalise::latin;
-use self::rows::TextRow;
 use super::draft::{Draft, Scope};
 use super::report::{Report, Result};
 
-/// A long datasheet has a tenth of this.
-const MOST_LINES: usize = 50_000;
 /// In lines. Only a paste comes with one cell on each line.
 const LONGEST_PASTE: usize = 2000;
 
@@ -22,51 +29,32 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Draft> {
     let filled = text.lines().zip(1..).filter(|(line, _)| {
         line.contains(char::is_alphanumeric) || line.trim().chars().count() == 1
     });
-    let lines: Vec<(usize, String)> =
-        filled.take(MOST_LINES + 1).map(|(line, at)| (at, normalise::plain(line))).collect();
-    if lines.len() > MOST_LINES {
-        let cause = format!("the text has more than {MOST_LINES} lines");
-        return Err(report.error(None, cause, "copy the timing table into a file of its own"));
-    }
+    let texts: Vec<(usize, String)> =
+        filled.map(|(line, at)| (at, normalise::plain(line))).collect();
+    let mut lines = lines::split(&texts);
     let mut found = rows::find(&lines);
-    if lines.len() <= LONGEST_PASTE && !tables(&found).any(|table| variety(table) >= 3) {
-        let reflowed = rows::find(&rows::reflow(&lines));
-        if tables(&reflowed).any(|table| variety(table) >= 3) {
-            found = reflowed;
+    let reflowed;
+    if texts.len() <= LONGEST_PASTE && select::best_variety(&found) < 3 {
+        reflowed = lines::reflow(&texts);
+        let joined = lines::split(&reflowed);
+        let rows = rows::find(&joined);
+        if select::best_variety(&rows) >= 3 {
+            (lines, found) = (joined, rows);
         }
     }
-    let best = tables(&found).map(variety).max().filter(|best| *best >= 2);
-    let Some(table) = tables(&found).find(|table| Some(variety(table)) == best) else {
+    let waits = power::find(&lines, report);
+    let is_power_row = |line| waits.iter().any(|stated| stated.row.line == Some(line));
+    let Some(table) = select::choose(found, is_power_row, report) else {
         return Err(report.error(
             None,
-            "found no timing table, device-tree panel, EDID or modeline",
+            "found no timing table, device-tree panel, driver's or vendor's table, EDID or mode",
             "a table needs rows for the clock, and for the total and active part of line and frame",
         ));
     };
-    for other in tables(&found).filter(|t| variety(t) >= 4 && t[0].line != table[0].line) {
-        let text =
-            format!("this second table is ignored; the one at line {} is used", table[0].line);
-        report.warn(Some(other[0].line), text);
-    }
-    let mut draft = assemble::draft(table, report)?;
-    draft.facts = facts::find(&lines);
-    draft.scope = Scope::Datasheet { resolution: facts::resolution(&lines) };
+    let resolution = facts::resolution(&texts);
+    let mut draft = assemble::draft(&table, resolution, report)?;
+    draft.facts = facts::find(&texts, report);
+    draft.facts.waits.stated = waits;
+    draft.scope = Scope::Datasheet { resolution };
     Ok(draft)
-}
-
-/// Rows close enough together to be one table.
-fn tables(rows: &[TextRow]) -> impl Iterator<Item = &[TextRow]> {
-    const WIDEST_GAP: usize = 8;
-    rows.chunk_by(|above, below| below.position - above.position <= WIDEST_GAP)
-}
-
-/// How many different things the rows measure.
-fn variety(table: &[TextRow]) -> usize {
-    let mut seen: Vec<Quantity> = Vec::new();
-    for row in table {
-        if !seen.contains(&row.quantity) {
-            seen.push(row.quantity);
-        }
-    }
-    seen.len()
 }

@@ -6,7 +6,7 @@ const LONGEST_LINE: usize = 600;
 /// The line in plain Latin letters, without markup or raised footnote marks.
 pub(super) fn plain(line: &str) -> String {
     let letters: String = line.chars().take(LONGEST_LINE).filter_map(latin).collect();
-    without_latex(&without_html(&letters)).replace("**", "")
+    without_latex(&without_html(&letters)).replace("**", "").replace("+/-", "±")
 }
 
 pub(in crate::import) fn latin(c: char) -> Option<char> {
@@ -21,6 +21,14 @@ pub(in crate::import) fn latin(c: char) -> Option<char> {
         '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => return None,
         '‐'..='―' | '−' | '─' => '-',
         '×' => 'x',
+        // The Symbol font, whose letters a PDF leaves in the private area.
+        '\u{F0B1}' => '±',
+        '\u{F0B0}' | 'º' | '˚' => '°',
+        '\u{F0B4}' => 'x',
+        '\u{F06D}' => 'u',
+        '\u{F02D}' => '-',
+        '\u{F0A3}' | '≦' | '⩽' => '≤',
+        '\u{F0B3}' | '≧' | '⩾' => '≥',
         '│' => '|',
         '〜' | '∼' => '~',
         '’' => '\'',
@@ -36,7 +44,10 @@ fn without_html(line: &str) -> String {
     let mut kept = String::new();
     let mut rest = line;
     while let Some((before, after)) = rest.split_once('<') {
-        let is_tag = after.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/');
+        // In 0<t1<10 and 0<t2, t3>5 it is no tag.
+        let name = after.trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '/');
+        let is_tag = name.len() < after.len()
+            && (!name.starts_with(|c: char| c.is_ascii_digit()) || after.starts_with('h'));
         kept.push_str(before);
         rest = match after.split_once('>').filter(|_| is_tag) {
             Some(("sup", raised)) => raised.split_once("</sup>").map_or("", |(_, after)| after),
@@ -74,6 +85,8 @@ fn without_latex(line: &str) -> String {
                     "mu" => "u",
                     "sim" => "~",
                     "pm" => "±",
+                    "le" | "leq" | "leqq" => "≤",
+                    "ge" | "geq" | "geqq" => "≥",
                     "" if chars.next_if(|c| matches!(c, ',' | ';' | '!')).is_some() => " ",
                     _ => "",
                 });

@@ -1,18 +1,11 @@
-//! Finds the timing rows in a text, and puts each figure in its column.
+//! Finds the timing rows among the lines, and those that look like one but are not understood.
 
 use std::ops::Range;
 
-use super::cells::{self, Item, Number, Token};
+use super::cells::{Item, Token};
+use super::columns::{self, Placed};
+use super::lines::Line;
 use super::meaning::{Direction, Label, Part, Quantity, Unit};
-
-const MIN: usize = 0;
-const TYP: usize = 1;
-const MAX: usize = 2;
-/// In lines. A header further up belongs to another table.
-const LONGEST_TABLE: usize = 40;
-
-/// Minimum, typical and maximum.
-pub(super) type Figures = [Option<Number>; 3];
 
 #[derive(Debug, Clone)]
 pub(super) struct TextRow {
@@ -20,131 +13,117 @@ pub(super) struct TextRow {
     /// Its place among the lines that are not empty.
     pub position: usize,
     pub quantity: Quantity,
+    /// Whether its name says what it is, and not its unit alone.
+    pub is_named: bool,
     pub unit: Option<Unit>,
-    /// `None` when the numbers cannot be told apart.
-    pub figures: Option<Figures>,
-    pub has_alternatives: bool,
+    pub placed: Placed,
     /// The position of the header that it stands under.
     pub header: Option<usize>,
 }
 
 impl TextRow {
     pub fn has_limits(&self) -> bool {
-        self.figures.as_ref().is_none_or(|figures| figures[MIN].is_some() || figures[MAX].is_some())
+        self.placed.figures.as_ref().is_none_or(|[min, _, max]| min.is_some() || max.is_some())
     }
 }
 
-struct Header {
-    position: usize,
-    separator: Option<char>,
-    /// Which figure each column holds, and its cell, from left to right.
-    columns: Vec<(usize, usize)>,
-    /// Whether numbers of notes follow the figures with no unit between.
-    notes_follow: bool,
-    /// Whether the unit comes first and the names last.
-    mirrored: bool,
+/// A line with figures whose meaning is not known.
+pub(super) struct Unread {
+    pub line: usize,
+    pub position: usize,
+    pub label: String,
 }
 
-impl Header {
-    fn read(tokens: &[Token], separator: Option<char>, position: usize) -> Option<Self> {
-        let mut columns: Vec<(usize, usize)> = Vec::new();
-        let mut notes_follow = false;
-        let mut after_column = false;
-        for token in tokens {
-            let word = token.word()?.trim_start_matches('(');
-            let figure = match word.split(|c: char| !c.is_alphabetic()).next()? {
-                "min" | "minimum" => MIN,
-                "typ" | "type" | "typical" | "nom" | "nominal" => TYP,
-                "max" | "maximum" => MAX,
-                other => {
-                    notes_follow |= after_column && other.starts_with("note");
-                    after_column = false;
-                    continue;
-                }
-            };
-            after_column = true;
-            // Further columns of the same name belong to another mode, and make rows ambiguous.
-            columns.push((figure, token.cell));
-        }
-        // Whatever OCR or a code page made of the word between Min and Max, it was Typ.
-        let starts = |token: &Token, start| token.word().is_some_and(|w| w.starts_with(start));
-        let between = tokens.windows(3).find(|w| starts(&w[0], "min") && starts(&w[2], "max"));
-        if let Some(words) = between.filter(|w| columns.len() == 2 && !starts(&w[1], "(")) {
-            columns.insert(1, (TYP, words[1].cell));
-        }
-        let mirrored = tokens.first()?.word()?.starts_with("unit");
-        (columns.len() >= 2 && tokens.len() <= 16).then_some(Self {
-            position,
-            separator,
-            columns,
-            notes_follow,
-            mirrored,
-        })
-    }
-
-    /// Places figures by their cells, which tells which one an empty cell stands for.
-    fn by_cell(&self, values: &[&Token]) -> Option<Figures> {
-        let mut figures = Figures::default();
-        for token in values {
-            let (figure, _) = self.columns.iter().find(|(_, cell)| *cell == token.cell)?;
-            if let Some(number) = token.number()
-                && figures[*figure].replace(number.clone()).is_some()
-            {
-                return None;
-            }
-        }
-        Some(figures)
-    }
+#[derive(Default)]
+pub(super) struct Found {
+    pub rows: Vec<TextRow>,
+    pub unread: Vec<Unread>,
 }
 
-pub(super) fn find(lines: &[(usize, String)]) -> Vec<TextRow> {
-    let mut rows = Vec::new();
-    let mut header: Option<Header> = None;
+pub(super) fn find(lines: &[Line]) -> Found {
+    let mut found = Found::default();
     let mut heading: Option<Direction> = None;
-    for (position, (line, text)) in lines.iter().enumerate() {
-        header = header.filter(|header| position - header.position <= LONGEST_TABLE);
-        let separator = cells::separator(text, header.as_ref().and_then(|h| h.separator));
-        let mut tokens = cells::tokens(text, separator);
-        if let Some(found) = Header::read(&tokens, separator, position) {
-            header = Some(found);
+    for (position, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_header) {
+        if line.numbers() == 0 {
+            let direction = Label::new(line.words()).direction();
+            heading = direction.filter(|_| line.tokens.len() <= 4);
             continue;
         }
-        drop_slashes(&mut tokens);
-        drop_repeated_units(&mut tokens);
-        if header.as_ref().is_some_and(|header| header.mirrored) {
-            tokens = with_name_first(tokens);
-        }
-        let Some(mut run) = value_run(&tokens) else {
-            let words = tokens.iter().filter_map(Token::word);
-            heading = Label::new(words).direction().filter(|_| tokens.len() <= 4);
-            continue;
-        };
         let heading = heading.take();
-        let Some((mut quantity, unit)) = meaning(&tokens, &run) else { continue };
-        if let Quantity::Count(direction @ None, _) = &mut quantity {
-            *direction = heading;
+        let above = found.rows.last_mut().filter(|row| position - row.position <= 2);
+        let is_plain =
+            |token: &Token| token.number().is_some() && !matches!(token.item, Item::Bracketed(_));
+        let follows_count =
+            above.as_ref().is_some_and(|row| matches!(row.quantity, Quantity::Count(..)));
+        // Under each figure, that for another rate may stand in brackets.
+        if let Some(row) =
+            above.filter(|_| !line.tokens.iter().any(is_plain) && line.words().next().is_none())
+        {
+            row.placed.passed_over = Some(columns::IN_BRACKETS);
+            continue;
         }
-        // A number at the end of the name's own cell is part of the name.
-        let name_cell = run.start.checked_sub(1).map(|at| tokens[at].cell);
-        if run.len() > 3 && tokens[run.end - 3].cell > name_cell.unwrap_or(usize::MAX) {
-            run.start += tokens[run.clone()].partition_point(|t| Some(t.cell) == name_cell);
+        // A cell that wraps leaves part of the name above or below the figures.
+        let is_short = line.tokens.iter().take_while(|token| token.word().is_some()).count() <= 2;
+        let name = |at: Option<usize>| {
+            lines
+                .get(at?)
+                .filter(|l| is_short && line.is_laid_out && l.numbers() == 0 && !l.is_header)
+        };
+        let (up, down) = (name(position.checked_sub(1)), name(Some(position + 1)));
+        let is_bare = line.words().next().is_none();
+        let (first, second) = if is_bare { (down, up) } else { (up, down) };
+        let attempts = [[None, None], [first, None], [second, None], [up, down]];
+        let row =
+            attempts.into_iter().find_map(|names| read(line, &line.with_names(names), position));
+        match row {
+            Some(mut row) => {
+                if let Quantity::Count(direction @ None, _) = &mut row.quantity {
+                    *direction = heading;
+                }
+                found.rows.push(row);
+            }
+            None => found.unread.extend(unread(line, position, follows_count)),
         }
-        let legible =
-            run.len() >= 3 || !(beside_garbled_figure(&tokens, &run) || is_scattered(&tokens));
-        let (values, has_alternatives) = without_alternatives(&tokens[run], separator.is_some());
-        let aligned =
-            separator.is_some() && header.as_ref().is_some_and(|h| h.separator == separator);
-        rows.push(TextRow {
-            line: *line,
-            position,
-            quantity,
-            unit,
-            figures: place(&values, header.as_ref(), aligned, quantity).filter(|_| legible),
-            has_alternatives,
-            header: header.as_ref().map(|header| header.position),
-        });
     }
-    rows
+    found
+}
+
+fn read(line: &Line, tokens: &[Token], position: usize) -> Option<TextRow> {
+    let mirrored = line.header.as_ref().is_some_and(|header| header.mirrored);
+    let tokens = &if mirrored { with_name_first(tokens) } else { tokens.to_vec() };
+    let mut run = value_run(tokens)?;
+    let (label, unit) = label_and_unit(tokens, &run)?;
+    let quantity = label.quantity(unit)?;
+    // A number at the end of the name's own cell is part of the name.
+    let name_cell = run.start.checked_sub(1).map(|at| tokens[at].cell);
+    if run.len() > 3 && tokens[run.end - 3].cell > name_cell.unwrap_or(usize::MAX) {
+        run.start += tokens[run.clone()].partition_point(|t| Some(t.cell) == name_cell);
+    }
+    let legible = run.len() >= 3 || !(beside_garbled_figure(tokens, &run) || is_scattered(tokens));
+    let mut placed = columns::place(&tokens[run], line, matches!(quantity, Quantity::Count(..)));
+    placed.figures = placed.figures.filter(|_| legible);
+    // The active period is often one merged cell, saved in any of the three columns.
+    if let (Quantity::Count(_, Part::Active), Some(figures)) = (quantity, &mut placed.figures)
+        && figures.iter().flatten().count() == 1
+    {
+        *figures = [None, figures.iter().flatten().next().cloned(), None];
+    }
+    let header = line.header.as_ref().map(|header| header.position);
+    let is_named = label.names(quantity);
+    Some(TextRow { line: line.number, position, quantity, is_named, unit, placed, header })
+}
+
+fn unread(line: &Line, position: usize, follows_count: bool) -> Option<Unread> {
+    let (label, unit) = label_and_unit(&line.tokens, &value_run(&line.tokens)?)?;
+    // The row above may be repeated as a time.
+    let repeats = follows_count && matches!(unit, Some(Unit::Time(_)));
+    let has_figures = unit.is_some() || line.numbers() >= 3 || label.direction().is_some();
+    let label_text = line.words().take(6).collect::<Vec<_>>().join(" ");
+    (has_figures && !repeats && !label.has_other_subject()).then_some(Unread {
+        line: line.number,
+        position,
+        label: label_text,
+    })
 }
 
 /// A misread figure, such as `14l0`, `#REF!` or `NaN`, must not pass for an absent one.
@@ -157,8 +136,8 @@ fn beside_garbled_figure(tokens: &[Token], run: &Range<usize>) -> bool {
 }
 
 /// Swaps the words before the figures with those after them.
-fn with_name_first(tokens: Vec<Token>) -> Vec<Token> {
-    let Some(run) = value_run(&tokens) else { return tokens };
+fn with_name_first(tokens: &[Token]) -> Vec<Token> {
+    let Some(run) = value_run(tokens) else { return tokens.to_vec() };
     [&tokens[run.end..], &tokens[run.clone()], &tokens[..run.start]].concat()
 }
 
@@ -167,29 +146,8 @@ fn is_scattered(tokens: &[Token]) -> bool {
     tokens.iter().filter_map(Token::number).filter(|number| number.0.len() > 1).count() >= 3
 }
 
-/// Two slashes part three figures. One is a division in a remark.
-fn drop_slashes(tokens: &mut Vec<Token>) {
-    if tokens.iter().filter(|token| token.word() == Some("/")).count() == 2 {
-        tokens.retain(|token| token.word() != Some("/"));
-    }
-}
-
-/// Turns `66 MHz 74.25 MHz` into `66 74.25 MHz`.
-fn drop_repeated_units(tokens: &mut Vec<Token>) {
-    let mut at = 1;
-    while at + 2 < tokens.len() {
-        let repeated = tokens[at].word().and_then(Unit::of).is_some()
-            && tokens[at].item == tokens[at + 2].item
-            && tokens[at - 1].number().and(tokens[at + 1].number()).is_some();
-        if repeated {
-            tokens.remove(at);
-        }
-        at += 1;
-    }
-}
-
 /// The stretch of values with the most numbers. Row numbers and notes make shorter ones.
-fn value_run(tokens: &[Token]) -> Option<Range<usize>> {
+pub(super) fn value_run(tokens: &[Token]) -> Option<Range<usize>> {
     let mut best: Option<(usize, Range<usize>)> = None;
     let mut start = 0;
     for run in tokens.split(|token| token.word().is_some()) {
@@ -205,15 +163,19 @@ fn value_run(tokens: &[Token]) -> Option<Range<usize>> {
     best.map(|(_, run)| run)
 }
 
-fn meaning(tokens: &[Token], run: &Range<usize>) -> Option<(Quantity, Option<Unit>)> {
+fn label_and_unit(tokens: &[Token], run: &Range<usize>) -> Option<(Label, Option<Unit>)> {
     let mut before: Vec<&str> = tokens[..run.start].iter().filter_map(Token::word).collect();
     let after = tokens[run.end..].iter().filter_map(Token::word);
     let mut after: Vec<&str> =
         after.filter(|word| !word.trim_start_matches('(').starts_with("note")).collect();
     // A remark may follow the figures, but a unit of something else rules the row out.
-    if after.first().is_some_and(|word| {
-        ["mm", "inch", "%", "v", "ma", "x", "deg", "degree"].contains(&word.trim_end_matches('.'))
-    }) {
+    let is_foreign = |word: &&str| {
+        let units = ["mm", "inch", "%", "v", "ma", "x", "deg", "degree"];
+        units.contains(&word.trim_end_matches('.')) || word.contains(['°', '℃'])
+    };
+    if after.first().is_some_and(is_foreign)
+        || before.iter().chain(&after).any(|w| w.ends_with("mm") || w.ends_with("mm)"))
+    {
         return None;
     }
     let mut unit = after.first().and_then(|word| Unit::of(word));
@@ -223,118 +185,15 @@ fn meaning(tokens: &[Token], run: &Range<usize>) -> Option<(Quantity, Option<Uni
     if unit.is_none() {
         // The unit's column may precede the figures, or the label may end in "(MHz)".
         let in_label = before.iter().flat_map(|word| word.split('(')).filter_map(Unit::of);
-        let last = before.last().filter(|word| !["th", "thp", "h", "hsync"].contains(word));
+        let in_label = in_label.filter(|unit| *unit != Unit::Time(1.0));
+        let last = before
+            .last()
+            .filter(|word| !["th", "thp", "h", "hsync", "hs", "hsd", "ths", "s"].contains(word));
         unit = in_label.into_iter().find(|unit| unit.is_physical()).or_else(|| {
             let label = Label::new(before[..before.len().saturating_sub(1)].iter().copied());
             Unit::of(last?)
                 .filter(|unit| matches!(label.quantity(Some(*unit)), Some(Quantity::Count(..))))
         });
     }
-    Some((Label::new(before.into_iter()).quantity(unit)?, unit))
-}
-
-/// Drops the second of `60 (50)`, which belongs to another video standard.
-fn without_alternatives(run: &[Token], delimited: bool) -> (Vec<&Token>, bool) {
-    let is_plain = |token: &Token| matches!(token.item, Item::Number(_));
-    let is_alternative = |at: usize| {
-        matches!(run[at].item, Item::Bracketed(_))
-            && at > 0
-            && is_plain(&run[at - 1])
-            && if delimited { run[at - 1].cell == run[at].cell } else { run.len() > 3 }
-    };
-    let kept: Vec<&Token> =
-        (0..run.len()).filter(|at| !is_alternative(*at)).map(|at| &run[at]).collect();
-    let dropped = kept.len() < run.len();
-    (kept, dropped)
-}
-
-fn place(
-    values: &[&Token],
-    header: Option<&Header>,
-    aligned: bool,
-    quantity: Quantity,
-) -> Option<Figures> {
-    let notes = header.filter(|h| aligned && h.notes_follow).and_then(|h| h.columns.last());
-    let values =
-        &values[..values.partition_point(|t| notes.is_none_or(|(_, last)| t.cell <= *last))];
-    let mut numbers: Vec<Option<Number>> = values.iter().map(|t| t.number().cloned()).collect();
-    if let [_, Token { item: Item::To, .. }, _] = values {
-        return Some([numbers[0].take(), None, numbers[2].take()]);
-    }
-    if values.iter().any(|token| token.item == Item::To) {
-        return None;
-    }
-    let order: Vec<usize> = match header {
-        Some(header) => header.columns.iter().map(|(figure, _)| *figure).collect(),
-        None => vec![MIN, TYP, MAX],
-    };
-    if order.len() > 3 {
-        return None;
-    }
-    if numbers.len() > order.len() && !aligned && matches!(quantity, Quantity::Count(..)) {
-        join_thousands(&mut numbers);
-    }
-    // Dashes beyond the figures fill the columns of symbol, unit or note.
-    while numbers.len() > order.len() && numbers.last() == Some(&None) {
-        numbers.pop();
-    }
-    while numbers.len() > order.len() && numbers.first() == Some(&None) {
-        numbers.remove(0);
-    }
-    if header.is_some_and(|header| header.notes_follow) {
-        numbers.truncate(order.len());
-    }
-    let by_cell = header.filter(|_| aligned).and_then(|header| header.by_cell(values));
-    let mut figures = Figures::default();
-    match numbers.len() {
-        // The active period is often one merged cell, saved in any of the three columns.
-        1 if by_cell.is_none() || matches!(quantity, Quantity::Count(_, Part::Active)) => {
-            figures[TYP] = numbers.pop().flatten();
-        }
-        0 => return None,
-        _ if by_cell.is_some() => return by_cell,
-        count if count == order.len() => {
-            order.into_iter().zip(numbers).for_each(|(figure, number)| figures[figure] = number);
-        }
-        _ => return None,
-    }
-    Some(figures)
-}
-
-/// Reads `2 200 2 250 2 715` as three numbers.
-fn join_thousands(numbers: &mut Vec<Option<Number>>) {
-    let mut at = 0;
-    while at + 1 < numbers.len() {
-        if let [Some(high), Some(low)] = &numbers[at..at + 2]
-            && (high.0.len(), low.0.len()) == (1, 3)
-        {
-            numbers[at] = Some(Number(format!("{},{}", high.0, low.0)));
-            numbers.remove(at + 1);
-        }
-        at += 1;
-    }
-}
-
-/// Rebuilds rows from a paste that has one cell on each line.
-pub(super) fn reflow(lines: &[(usize, String)]) -> Vec<(usize, String)> {
-    const LONGEST_ROW: usize = 300;
-    let mut joined: Vec<(usize, String)> = Vec::new();
-    let (mut open, mut has_values) = (false, false);
-    for (line, text) in lines {
-        let tokens = cells::tokens(text, None);
-        let first_word = tokens.first().and_then(Token::word);
-        let is_unit = tokens.len() == 1 && first_word.and_then(Unit::of).is_some();
-        let continues = open && (!has_values || first_word.is_none() || is_unit);
-        match joined.last_mut().filter(|(_, row)| continues && row.len() < LONGEST_ROW) {
-            Some((_, row)) => *row = format!("{row} {text}"),
-            None => {
-                joined.push((*line, text.clone()));
-                has_values = false;
-            }
-        }
-        let ends_header = first_word.is_some_and(|word| word.starts_with("unit"));
-        open = !(ends_header || (has_values && is_unit));
-        has_values |= tokens.iter().any(|token| token.number().is_some());
-    }
-    joined
+    Some((Label::new(before.into_iter()), unit))
 }

@@ -7,12 +7,8 @@ use fastrand::Rng;
 
 use super::{
     FORMATS, assert_has, attempt, compiled, decoded, exported, fixture, fixture_path, imported,
-    typical,
+    pick, typical,
 };
-
-fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
-    choices[rng.usize(..choices.len())]
-}
 
 fn triple(rng: &mut Rng, typ: u32, reach: u32) -> [u32; 3] {
     [typ - rng.u32(..reach), typ, typ + rng.u32(..reach)]
@@ -138,8 +134,8 @@ fn arithmetic_in_cells_agrees_with_dtc() {
 }
 
 fn seeds() -> Vec<Vec<u8>> {
-    let folders =
-        ["tables", "devicetree", "modelines"].map(|name| fs::read_dir(fixture_path(name)));
+    let folders = ["tables", "devicetree", "modelines", "datasheets", "headers", "keys"]
+        .map(|name| fs::read_dir(fixture_path(name)));
     let files = folders.into_iter().flat_map(|folder| folder.expect("fixtures")).flatten();
     let mut paths: Vec<_> = files.map(|entry| entry.path()).collect();
     paths.sort();

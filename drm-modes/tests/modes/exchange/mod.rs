@@ -1,12 +1,19 @@
 //! `import` and `export`.
 
+mod cases;
+mod datasheets;
 mod devicetrees;
 mod edids;
 mod exports;
 mod generated;
+mod generated_forms;
+mod limits;
 mod modelines;
+mod power;
+mod preprocessor;
 mod program;
 mod tables;
+mod vendors;
 
 use std::fs;
 use std::io::{Seek, Write};
@@ -61,6 +68,29 @@ fn refusal(input: impl AsRef<[u8]>) -> String {
 #[track_caller]
 fn assert_has(text: &str, wanted: &str) {
     assert!(text.contains(wanted), "no \"{wanted}\" in:\n{text}");
+}
+
+#[track_caller]
+fn chosen(input: impl AsRef<[u8]>, node: &str) -> Imported {
+    attempt(input, None, Some(node)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The typical mode, then the profile and every remark: all that a user sees of an import.
+fn shown(result: &Imported) -> String {
+    let remarks = [&result.warnings[..], &result.assumptions].concat().join("\n");
+    format!("{}\n{}{remarks}", typical(&result.profile), result.text)
+}
+
+#[track_caller]
+fn assert_shows(result: &Imported, wanted: &[&str]) {
+    let text = shown(result);
+    for wanted in wanted {
+        assert_has(&text, wanted);
+    }
+}
+
+fn pick<T: Copy>(rng: &mut fastrand::Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
 }
 
 fn typical(profile: &Profile) -> Mode {

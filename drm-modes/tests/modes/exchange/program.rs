@@ -5,9 +5,9 @@ use std::process::{Command, Output};
 
 use super::{assert_has, fixture, fixture_path, imported, pipe};
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_drm-modes");
+pub(super) const PROGRAM: &str = env!("CARGO_BIN_EXE_drm-modes");
 
-fn run(args: &[&str], input: &str) -> (Output, String) {
+pub(super) fn run(args: &[&str], input: &str) -> (Output, String) {
     let output = pipe(PROGRAM, args, input.as_bytes());
     let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
     (output, stderr)

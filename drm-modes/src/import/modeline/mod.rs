@@ -1,8 +1,19 @@
-//! Modelines: bare, as `cvt` prints them, or within `xorg.conf` or `weston.ini`.
+//! Modelines: bare, as `cvt` prints them, within `xorg.conf` or `weston.ini`, or in a log.
 
-use super::draft::{Axis, Draft, Row};
+mod logged;
+
+use std::collections::HashMap;
+
+use paneld_panels::Level;
+
+use self::logged::Logged;
+use super::choice::{Choice, pick};
+use super::contradictions::is_thousandfold;
+use super::draft::{Axis, Draft, Polarity, Row};
 use super::report::{Report, Result};
 use crate::Mode;
+
+const NO_LIMITS: &str = "a modeline has no limits, so only this mode is legal";
 
 struct Found<'a> {
     line: usize,
@@ -66,34 +77,68 @@ fn find(text: &str) -> Vec<Found<'_>> {
     found
 }
 
-pub(super) fn is_present(text: &str) -> bool {
-    !find(text).is_empty()
+fn sync_flags(text: &str) -> Polarity {
+    let text = text.split('#').next().unwrap_or_default().to_ascii_lowercase();
+    let level = |signal: &str| {
+        let levels = [('+', Level::High), ('-', Level::Low)];
+        levels
+            .into_iter()
+            .find(|(sign, _)| text.contains(&format!("{sign}{signal}")))
+            .map(|(_, level)| level)
+    };
+    Polarity { hsync: level("hsync"), vsync: level("vsync"), ..Polarity::default() }
 }
 
-pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Result<Draft> {
+/// A log repeats its modes, so each is listed once.
+fn read_log(text: &str, wanted: Option<&str>, report: &mut Report) -> Result<Option<Draft>> {
+    let mut choices: Vec<Choice<(Logged, usize)>> = Vec::new();
+    let mut places = HashMap::new();
+    for (found, line) in
+        text.lines().zip(1..).filter_map(|(text, line)| Some((logged::parse(text)?, line)))
+    {
+        let at = *places.entry((found.mode, found.interlaced)).or_insert_with(|| {
+            let name =
+                format!("{}@{}", found.name, (found.mode.refresh_hz() * 100.0).round() / 100.0);
+            let choice = Choice::new(&name, found.mode.to_string(), line, (found, line));
+            choices.push(Choice { aliases: vec![found.name.into()], ..choice });
+            choices.len() - 1
+        });
+        choices[at].preferred |= found.preferred;
+    }
+    if choices.is_empty() {
+        return Ok(None);
+    }
+    let (found, line) = pick(choices, "mode", wanted, report)?;
+    if found.interlaced {
+        return Err(report.interlaced(found.name, Some(line)));
+    }
+    let mut draft = draft_of(&found.mode, "modeline", Some(line), report)?;
+    draft.facts.polarity = found.polarity;
+    report.assume("timing", NO_LIMITS);
+    Ok(Some(draft))
+}
+
+/// `None` if the text has no mode.
+pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Result<Option<Draft>> {
+    if let Some(draft) = read_log(text, wanted, report)? {
+        return Ok(Some(draft));
+    }
     let value = |keyword| content(text).find_map(|(line, _)| after(line, keyword));
     let preferred = content(text).find_map(|(line, _)| {
         let mut strings = in_quotes(after(line, "option")?);
         strings.next().filter(|key| key.eq_ignore_ascii_case("preferredmode")).and(strings.next())
     });
-    let found = find(text);
-    let name = |mode: &Found| mode.name.map_or_else(|| mode.line.to_string(), str::to_owned);
-    let chosen = match (wanted.or(preferred), &found[..]) {
-        (_, [only]) if wanted.is_none() => Some(only),
-        (Some(wanted), _) => found.iter().find(|mode| name(mode) == wanted),
-        (None, _) => None,
-    };
-    let Some(chosen) = chosen else {
-        let cause = match wanted {
-            Some(wanted) => format!("no mode is named {wanted}"),
-            None => format!("there are {} modes", found.len()),
-        };
-        let figures =
-            |mode: &Found| mode.figures.rsplit('"').next().unwrap_or("").trim().to_owned();
-        return Err(
-            report.choose(cause, found.iter().map(|m| format!("{}  {}", name(m), figures(m))))
-        );
-    };
+    let choices = find(text).into_iter().map(|mode| {
+        let name = mode.name.map_or_else(|| mode.line.to_string(), str::to_owned);
+        let figures = mode.figures.rsplit('"').next().unwrap_or("").trim().to_owned();
+        Choice::new(&name, figures, mode.line, mode)
+    });
+    let choices: Vec<_> = choices.collect();
+    if choices.is_empty() {
+        return Ok(None);
+    }
+    let preferred = preferred.filter(|name| choices.iter().any(|choice| choice.name == *name));
+    let chosen = pick(choices, "mode", wanted.or(preferred), report)?;
     let line = Some(chosen.line);
     let mode: Mode = chosen.figures.parse().map_err(|error: crate::ParseModeError| {
         let message = error.to_string();
@@ -101,14 +146,22 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
         report.error(line, cause, remedy.trim())
     })?;
     let mut draft = draft_of(&mode, "modeline", line, report)?;
-    report.assume("timing", "a modeline has no limits, so only this mode is legal");
+    if is_thousandfold(&draft) {
+        let (given, rate) = (f64::from(mode.clock_khz) / 1e3, draft.typical_refresh_hz());
+        let text = format!("the clock {given} is read as kHz: as MHz it would give {rate:.0} Hz");
+        report.warn(line, text.clone());
+        report.assume("timing", text);
+        draft.clock_hz = Row::fixed(mode.clock_khz.into(), line);
+    }
+    report.assume("timing", NO_LIMITS);
+    draft.facts.polarity = sync_flags(chosen.figures);
     draft.facts.vendor = value("vendorname").and_then(|v| in_quotes(v).next()).map(Into::into);
     draft.facts.model = value("modelname").and_then(|v| in_quotes(v).next()).map(Into::into);
     draft.facts.size_mm = value("displaysize").and_then(|size| {
         let mut figures = size.split_whitespace().map(|figure| figure.parse().ok());
         Some([figures.next()??, figures.next()??])
     });
-    Ok(draft)
+    Ok(Some(draft))
 }
 
 /// A draft that allows this one mode.
@@ -118,21 +171,7 @@ pub(super) fn draft_of(
     line: Option<usize>,
     report: &Report,
 ) -> Result<Draft> {
-    let axis = |name: &str, edges: [u16; 4]| {
-        let [active, sync_start, sync_end, total] = edges;
-        if !edges.is_sorted() {
-            let cause =
-                format!("the {name} figures {active} {sync_start} {sync_end} {total} do not rise");
-            return Err(report.error(
-                line,
-                cause,
-                "their order is active, sync start, sync end, total",
-            ));
-        }
-        let row = |figure: u16| Row::fixed(figure.into(), line);
-        let porches = [sync_start - active, sync_end - sync_start, total - sync_end];
-        Ok(Axis::from_porches(row(active), porches.map(row)))
-    };
+    let axis = |name, edges: [u16; 4]| Axis::from_edges(name, edges.map(u64::from), line, report);
     let h = axis("horizontal", [mode.hdisplay, mode.hsync_start, mode.hsync_end, mode.htotal])?;
     let v = axis("vertical", [mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal])?;
     Ok(Draft::whole_line(source, h, v, Row::fixed(u64::from(mode.clock_khz) * 1000, line)))

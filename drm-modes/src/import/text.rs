@@ -1,0 +1,63 @@
+//! Turns bytes into text, whatever encoding they were saved in.
+
+use paneld_panels::decode_text;
+
+use super::report::{Report, Result};
+use super::table;
+
+pub(super) fn decode(name: &str, bytes: &[u8], report: &Report) -> Result<String> {
+    let refuse = |cause: &str, remedy: &str| Err(report.error(None, cause, remedy));
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return refuse("this is a spreadsheet or an archive", "save the table as CSV, or paste it");
+    }
+    let text = match decode_text(name, bytes) {
+        Ok(text) => text,
+        Err(damage) if matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) => {
+            return Err(damage.into());
+        }
+        Err(_) => decode_text(name, from_code_page(bytes).as_bytes())?,
+    };
+    if text.trim().is_empty() {
+        return refuse("the input is empty", "give a timing table, device tree, EDID or modeline");
+    }
+    if let Some((before, _)) = text.trim_end_matches('\0').split_once('\0') {
+        return Err(report.error(
+            Some(before.matches('\n').count() + 1),
+            "a NUL byte shows that this is binary, but neither an EDID nor a device-tree blob",
+            "check that this is the file you meant, and that it is whole",
+        ));
+    }
+    Ok(text.trim_end_matches('\0').to_owned())
+}
+
+/// Figures and row names are ASCII in every code page. The pages differ in dashes, which stand for
+/// absent figures, and in look-alike letters, so the page is chosen by which reads best.
+/// UTF-8 competes too, for text with a stray byte.
+fn from_code_page(bytes: &[u8]) -> String {
+    use encoding_rs::{
+        BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
+    };
+    let pages = [WINDOWS_1252, WINDOWS_1253, WINDOWS_1251, BIG5, GBK, SHIFT_JIS, EUC_KR, UTF_8];
+    let sample = &bytes[..bytes.len().min(1 << 16)];
+    let strangeness = |page: &&'static encoding_rs::Encoding| -> usize {
+        let text = page.decode_without_bom_handling(sample).0;
+        let weigh = |c: char| match table::latin(c) {
+            _ if c == char::REPLACEMENT_CHARACTER => 3,
+            Some(c) if !c.is_ascii() && !"°±℃".contains(c) => 1,
+            _ => 0,
+        };
+        text.chars().map(weigh).sum()
+    };
+    let page = pages.into_iter().min_by_key(strangeness).unwrap_or(WINDOWS_1252);
+    page.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+pub(super) fn check_length(text: &str, report: &Report) -> Result<()> {
+    /// A long datasheet has a tenth of this.
+    const MOST_LINES: usize = 50_000;
+    if text.lines().filter(|line| !line.trim().is_empty()).nth(MOST_LINES).is_none() {
+        return Ok(());
+    }
+    let cause = format!("the text has more than {MOST_LINES} lines");
+    Err(report.error(None, cause, "copy the panel's part into a file of its own"))
+}
