@@ -1,4 +1,4 @@
-//! Modelines, weston.ini, xorg.conf and frame rates.
+//! The forms that are read line by line: modelines, logs, fbset, .ini, .fex, config.txt and rates.
 
 #![no_main]
 

@@ -1,12 +1,17 @@
 //! What must hold for any input to `drm-modes import`.
 
 use drm_modes::{
-    ExportFormat, ExportOptions, ImportOptions, Options, Target, check, export, import, solve,
+    ExportFormat, ExportOptions, ImportOptions, Options, PowerInterval, Target, check, export,
+    import, solve,
 };
 
 /// Imports `bytes`. Messages must be safe on a terminal, and a profile must have a legal mode that
 /// survives every export.
 pub fn exercise(bytes: &[u8]) {
+    // A PDF goes to pdftotext, which is not ours to fuzz.
+    if bytes.starts_with(b"%PDF") {
+        return;
+    }
     let mut options = ImportOptions::default();
     let mut result = import("input", bytes, &options);
     if let Err(error) = &result {
@@ -20,6 +25,13 @@ pub fn exercise(bytes: &[u8]) {
         }
     }
     let Ok(imported) = result else { return };
+    if let Some(row) = imported.unplaced.first() {
+        let interval = PowerInterval::ALL[bytes.len() % PowerInterval::ALL.len()];
+        options.power.extend(format!("{}={}", row.symbol, interval.key()).parse());
+        if let Err(error) = import("input", bytes, &options) {
+            assert_printable(&error.to_string());
+        }
+    }
     assert_printable(&imported.text);
     imported.warnings.iter().chain(&imported.assumptions).for_each(|text| assert_printable(text));
 
