@@ -10,7 +10,10 @@ choose_target() {
 }
 
 need_target_libraries() {
-    dpkg --print-foreign-architectures | grep -x "$arch" >/dev/null || as_root dpkg --add-architecture "$arch"
+    if ! dpkg --print-foreign-architectures | grep -x "$arch" >/dev/null; then
+        about_to_install "dpkg's architecture $arch" "dpkg --add-architecture $arch && apt-get update"
+        as_root dpkg --add-architecture "$arch"
+    fi
     need_packages "libudev-dev:$arch" "libgcc-s1:$arch"
 }
 

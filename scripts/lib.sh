@@ -26,6 +26,20 @@ as_root() {
     fi
 }
 
+may_install() { [ "${PANELD_NO_INSTALL:-0}" = 0 ]; }
+
+# about_to_install WHAT COMMAND: ends the script if it may not, and says how to do it by hand.
+about_to_install() {
+    may_install || die "missing: $1" "PANELD_NO_INSTALL is set, so nothing was installed" "run: $2"
+    say "Installing $1"
+}
+
+update_package_lists() {
+    may_install || return 0
+    # One unreachable third-party source fails the update, though Debian's lists arrived.
+    as_root apt-get -qq update >&2 || say "note: some package lists could not be updated"
+}
+
 # Installs those of the named Debian packages that are missing.
 need_packages() {
     local package missing=()
@@ -38,17 +52,22 @@ need_packages() {
         say "note: no apt here; assuming that you have the equivalents of: ${missing[*]}"
         return 0
     }
-    say "Installing ${missing[*]}"
-    # One unreachable third-party source fails the update, though Debian's lists arrived.
-    as_root apt-get -qq update >&2 || say "note: some package lists could not be updated"
+    about_to_install "${missing[*]}" "apt-get install --no-install-recommends ${missing[*]}"
+    update_package_lists
     as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
         install --no-install-recommends "${missing[@]}" >&2
 }
 
 # need_cargo_tool CRATE VERSION
 need_cargo_tool() {
-    command -v "$1" >/dev/null || cargo install --locked --debug "$1@$2" >&2
+    ! command -v "$1" >/dev/null || return 0
+    about_to_install "$1" "cargo install --locked $1@$2"
+    cargo install --locked --debug "$1@$2" >&2
 }
+
+# Selects what `cargo test --workspace` selects. Any other choice of packages or targets changes
+# the features of the dependencies, which are then built a second time.
+build_debug() { (cd "$checkout" && cargo build --workspace --bins --examples); }
 
 # A short cache key for whatever is on stdin.
 digest() { sha256sum | cut -c1-16; }

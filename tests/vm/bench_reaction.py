@@ -65,7 +65,7 @@ def test_lockn_to_backlight_off(rig: Rig) -> None:
     rig.i2c.plug()
     rig.wiring.glitch = 0
     rig.configure(T550)
-    rig.excuse()
+    rig.excuse(maybe=["backlight without SIGNAL or VDD"])
     rig.light(T550, gpio={"write_protect": "WP"}, link=TIRELESS, i2c={"adapter": rig.i2c.adapter})
     codes = itertools.cycle((60, 70))
 
@@ -81,7 +81,7 @@ def test_lockn_to_backlight_off(rig: Rig) -> None:
 
     # This panel has no use for these two lines.
     busy = bare_median_ms(rig, "I2C_EN", "LVDS_SEL", during_commits)
-    rig.excuse()
+    rig.excuse(maybe=[f"LVDS_SEL {moved} under a live signal" for moved in ("rose", "fell")])
     measured = f"{busy:.2f} ms, {busy / bare:.2f}×"
     row("the bare loop itself, while paneld draws 4K frames", measured, f"{bare:.2f} ms", "", "")
 
@@ -109,5 +109,5 @@ def test_blank_to_backlight_off(rig: Rig) -> None:
         cut, stopped = (rig.timeline.wait_edge(edge, since) for edge in ("BL=0", "SIGNAL=0"))
         delays.append((cut.time - stopped.time) * 1000)
         rig.timeline.wait_edge("BL=1", since)
-    rig.excuse()
+    rig.excuse(*["SIGNAL stopped under a lit backlight"] * len(delays))
     row("a UI's blank to backlight off", f"{statistics.median(delays):.2f} ms", "", "", "")

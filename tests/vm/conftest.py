@@ -9,6 +9,8 @@ import pytest
 from rig import Rig
 from rig.ftrace import set_up_probes
 
+pytest_plugins = ["rig.sharding"]
+
 RIG = pytest.StashKey[Rig]()
 FAILURES = Path("/job/failures.log")
 

@@ -53,6 +53,7 @@ def start_weston(rig: Rig, panel: Datasheet) -> float:
     return lit
 
 
+@pytest.mark.ci
 def test_a_still_weston_is_refreshed_and_handed_back(rig: Rig) -> None:
     lit = start_weston(rig, T320)
     pid = units.ui_pid()
@@ -163,6 +164,7 @@ def test_a_crash_does_not_clear_a_still_spell_or_the_record(rig: Rig) -> None:
     assert (care(rig, "RefreshCount"), care(rig, "CycleCount")) == (1, 1)
 
 
+@pytest.mark.ci
 def test_heat_dims_then_powers_down_and_a_failed_sensor_is_reported(rig: Rig) -> None:
     rig.sensor.plug()
     rig.backlight.plug()

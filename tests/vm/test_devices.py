@@ -6,6 +6,7 @@ import pytest
 
 from rig import OFF, ON, P500, T320, Rig, run, wait_for
 from rig.gpio import Chip
+from rig.scenes import replug_display
 
 
 def test_lines_are_found_by_chip_label_and_may_be_inverted(bare_rig: Rig) -> None:
@@ -22,6 +23,7 @@ def test_lines_are_found_by_chip_label_and_may_be_inverted(bare_rig: Rig) -> Non
     assert rig.timeline.edges() == ON + OFF
 
 
+@pytest.mark.ci
 def test_devices_that_come_late_are_waited_for(bare_rig: Rig) -> None:
     rig = bare_rig
     rig.configure(T320, power={"device_wait": "60s"})
@@ -36,13 +38,14 @@ def test_devices_that_come_late_are_waited_for(bare_rig: Rig) -> None:
     assert rig.daemon.unit_property("NRestarts") == "0"
 
 
+@pytest.mark.ci
 def test_losing_the_gpio_chip_stops_the_signal_until_it_is_back(rig: Rig) -> None:
     lit = rig.light(T320)
     pid = rig.daemon.pid
     rig.gpio.unplug()
     rig.timeline.wait_edge("SIGNAL=0", since=lit)
     # The lines fell with their chip, which no daemon could have prevented.
-    assert [v.split("] ")[1] for v in rig.excuse()] == ["VDD fell while SIGNAL was on"]
+    rig.excuse("VDD fell while SIGNAL was on")
     wait_for(lambda: "removed" in rig.daemon.get("Reason"), "the removal to be reported")
 
     back = rig.timeline.mark("chip back")
@@ -55,14 +58,9 @@ def test_losing_the_gpio_chip_stops_the_signal_until_it_is_back(rig: Rig) -> Non
 def test_losing_the_display_powers_off_until_it_is_back(rig: Rig) -> None:
     lit = rig.light(T320)
     pid = rig.daemon.pid
-    # vkms cannot be unloaded while it is open, so the kernel only announces its removal.
-    run("udevadm", "trigger", "--settle", "--action=remove", "/sys/class/drm/card0")
-    run("udevadm", "trigger", "--settle", "--action=add", "/sys/class/drm/card0")
-    rig.timeline.wait_edge("BL=1", since=lit)
+    replug_display(rig)
     edges = rig.timeline.edges(since=lit)
     assert (edges[0], sorted(edges[:3]), edges[3:]) == ("BL=0", OFF, ON)
-    # A driver that was really removed would have stopped its signal.
-    assert all("VDD fell while SIGNAL was on" in violation for violation in rig.excuse())
     assert rig.daemon.pid == pid
 
 
@@ -84,6 +82,7 @@ def test_a_missing_line_touches_nothing(rig: Rig) -> None:
     is_refused(rig, "is missing", gpio={"lockn": "LOCK_N"})
 
 
+@pytest.mark.ci
 def test_a_busy_line_touches_nothing(rig: Rig) -> None:
     rig.spawn("gpiomon", rig.gpio.name, str(rig.gpio.lines.index("HTPDN")))
     wait_for(lambda: "gpiomon" in run("gpioinfo").stdout, "gpiomon to take the line")

@@ -22,6 +22,7 @@ def traffic(rig: Rig, since: float) -> list[str]:
     ]
 
 
+@pytest.mark.ci
 def test_each_switch_is_one_write_with_the_enable_around_it(rig: Rig) -> None:
     lit = light(rig, V500)
     run("panelctl", "dimming-demo", "on", user="technician")

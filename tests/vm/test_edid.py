@@ -104,6 +104,7 @@ def test_the_kernel_lists_the_tv_modes_and_no_others(
     assert listed.size_mm == size_mm
 
 
+@pytest.mark.ci
 def test_the_chosen_rate_is_the_preferred_mode(card: Path) -> None:
     # A clock off the 10 kHz grid takes DisplayID 2.0, where the defaults take 1.3.
     flags = ("--rate", "100", "--clock-step", "7")

@@ -3,7 +3,9 @@
 import pytest
 
 from rig import P500, T320, T460, V500, Datasheet, Event, Mode
-from rig.judge import Wiring, judge, mode_faults
+from rig.judge import Wiring, check_provoked, judge, mode_faults
+
+pytestmark = pytest.mark.ci
 
 # Each entry is an edge and its time in milliseconds.
 VBYONE = (
@@ -77,3 +79,13 @@ def test_each_limit_of_a_mode_binds() -> None:
     assert "vertical total" in faults(P500, 594_000, 4400, 2199)
     assert "horizontal total" in faults(V500, 140_000, 2088, 1125)
     assert "frame rate" in faults(V500, 136_125, 2200, 1125)
+
+
+def test_only_the_violations_that_a_test_names_are_excused() -> None:
+    found = verdict("VDD=1@0 SIGNAL=1@1 VDD=0@100", T460).splitlines()
+    early, cut = "VDD to SIGNAL too short", "VDD fell while SIGNAL was on"
+    check_provoked(found, [early, cut])
+    check_provoked(found, [cut], maybe=[early, "backlight without VDD"])
+    for wrong in ([], [early], [cut, early], [early, cut, cut], ["", ""], [".*", "VDD fell"]):
+        with pytest.raises(AssertionError, match="but the judge found"):
+            check_provoked(found, wrong)

@@ -27,6 +27,7 @@ def loses_and_regains_lock(rig: Rig) -> None:
     assert rig.daemon.get("LockLosses") == 1
 
 
+@pytest.mark.ci
 def test_a_lock_that_comes_back_costs_only_the_backlight(rig: Rig) -> None:
     rig.light(P500, link=PATIENT)
     loses_and_regains_lock(rig)
@@ -48,6 +49,7 @@ def test_power_is_cycled_when_retraining_does_not_help(rig: Rig) -> None:
     assert rig.daemon.get("RecoveryCycles") == 1
 
 
+@pytest.mark.ci
 def test_a_dead_link_ends_in_a_fault_that_power_on_leaves(rig: Rig) -> None:
     lit = rig.light(P500, link=ONE_TRY_EACH)
     rig.receiver.lose_lock()
@@ -87,6 +89,7 @@ def test_link_lines_may_be_unwired(rig: Rig, unwired: list[str]) -> None:
     assert rig.daemon.get("Link") == ("unwatched" if "lockn" in unwired else "locked")
 
 
+@pytest.mark.ci
 def test_lines_with_no_interrupt_are_polled(rig: Rig) -> None:
     rig.polled.plug()
     rig.receiver.pull = rig.polled.pull

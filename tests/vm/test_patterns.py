@@ -39,6 +39,7 @@ def flicker(panel: Datasheet, phases: str) -> int:
     return crc_of(panel, lines)
 
 
+@pytest.mark.ci
 def test_the_flicker_patterns_and_a_ramp_are_pixel_exact(rig: Rig) -> None:
     lit = rig.light(T320)
     for name, phases in FLICKER_PHASES.items():

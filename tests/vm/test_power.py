@@ -21,6 +21,7 @@ def typical_mode(panel: Datasheet) -> Mode:
     return Mode(clock_khz, width, h_total * panel.lanes, height, v_total)
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize("panel", PANELS, ids=str)
 def test_a_panel_cycles_and_changes_rate_within_its_datasheet(rig: Rig, panel: Datasheet) -> None:
     rig.light(panel)

@@ -13,6 +13,7 @@ import pytest
 
 from rig import OFF, ON, P500, T320, T460, Mode, Rig, run, units, wait_for
 from rig.daemon import BUS, CONFIG, RUNTIME
+from rig.judge import mode_faults
 from rig.kms import KmsClient
 
 FULL_HD = Mode(148500, 1920, 2200, 1080, 1125)
@@ -30,6 +31,7 @@ def kill(pid: int) -> None:
     os.kill(pid, signal.SIGKILL)
 
 
+@pytest.mark.ci
 def test_crashes_and_restarts_cause_no_edge(rig: Rig) -> None:
     rig.light(P500)
     rig.daemon.call("SetRefreshRate", "s", "50")
@@ -106,7 +108,8 @@ def boot_lit(rig: Rig, mode: Mode | None) -> float:
             bootloader.set_mode(mode)
     rig.gpio.pull("BL", 1)
     rig.configure(T320)
-    rig.excuse()
+    hasty = ("VDD to SIGNAL too short", "SIGNAL to backlight too short")
+    rig.excuse(*(mode_faults(mode, T320) if mode else ["backlight without SIGNAL"]), maybe=hasty)
     return rig.timeline.mark("booted")
 
 
@@ -116,6 +119,7 @@ def pull_down(rig: Rig) -> None:
         rig.gpio.pull(line, 0)
 
 
+@pytest.mark.ci
 def test_a_panel_that_the_bootloader_lit_is_adopted(rig: Rig) -> None:
     booted = boot_lit(rig, Mode(148500, 1920, 2200, 1080, 1350))
     rig.daemon.start()
@@ -134,6 +138,7 @@ def test_an_unknown_state_gets_an_orderly_cycle(rig: Rig, mode: Mode | None) -> 
     pull_down(rig)
 
 
+@pytest.mark.ci
 def test_a_bad_config_disturbs_neither_a_reload_nor_a_restart(rig: Rig) -> None:
     lit = rig.light(T320)
     good = CONFIG.read_text()
@@ -174,6 +179,7 @@ def test_a_crash_loop_ends_with_an_orderly_off(rig: Rig) -> None:
     rig.daemon.call("PowerOn")
 
 
+@pytest.mark.ci
 def test_when_systemd_gives_up_the_panel_is_still_switched_off(rig: Rig) -> None:
     units.add_file(rig, "paneld.service.d/test.conf", "[Service]\nRestart=no\n")
     lit = rig.light(T460)
@@ -188,4 +194,11 @@ def test_when_systemd_gives_up_the_panel_is_still_switched_off(rig: Rig) -> None
     for line in ("BL", "VDD"):
         rig.gpio.pull(line, 0)
     down = rig.timeline.wait_edge("VDD=0", since=lit).time
-    assert all(float(found[1:].split("]")[0]) > down for found in rig.excuse())
+    by_the_pulls = rig.excuse(
+        maybe=(
+            "VDD off to VDD on too short",
+            "backlight without SIGNAL",
+            "backlight without SIGNAL or VDD",
+        )
+    )
+    assert all(float(found[1:].split("]")[0]) > down for found in by_the_pulls)

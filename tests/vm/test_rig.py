@@ -6,6 +6,8 @@ import time
 import pytest
 
 from rig import P500, BusError, Rig, run, wait_for
+from rig.display import XGA
+from rig.judge import mode_faults
 
 
 def hold(rig: Rig, *lines: str) -> subprocess.Popen[bytes]:
@@ -72,11 +74,15 @@ def test_the_receiver_locks_only_with_power_and_a_signal(rig: Rig) -> None:
     rig.timeline.wait_edge("LOCKN=0", since=retrained)
 
 
+@pytest.mark.ci
 def test_a_real_wrong_sequence_is_caught(rig: Rig) -> None:
     rig.configure(P500)
     send_signal(rig)
     hold(rig, "BL")
-    violations = "\n".join(rig.excuse())
+    with pytest.raises(AssertionError, match="backlight without VDD"):
+        rig.excuse()
+    provoked = ("SIGNAL before HTPDN fell", *mode_faults(XGA, P500), "backlight without VDD")
+    violations = "\n".join(rig.excuse("SIGNAL without VDD", *provoked))
     assert "SIGNAL without VDD" in violations
     assert "the mode is 1024x768" in violations
     assert "backlight without VDD" in violations

@@ -8,6 +8,8 @@ import time
 import pytest
 
 from rig import EXAMPLES, OFF, ON, P500, T320, BusError, Mode, Rig, run, units, wait_for
+from rig.display import XGA
+from rig.judge import mode_faults
 from rig.kms import KmsClient
 from rig.units import UI, ui_pid, wait_drawing
 
@@ -112,6 +114,7 @@ def test_a_weston_that_wakes_after_we_gave_up_gets_its_terminal_back(rig: Rig) -
     assert rig.timeline.edges(since=frozen) == []
 
 
+@pytest.mark.ci
 def test_a_unit_is_stopped_and_started(rig: Rig) -> None:
     units.add_ui(rig, units.STAND_IN)
     rig.light(T320, display={"handover": "unit", "unit": UI, **PATIENT})
@@ -126,6 +129,7 @@ def test_a_unit_is_stopped_and_started(rig: Rig) -> None:
     assert "Access denied" in other.stderr, "the daemon's user can manage units by itself"
 
 
+@pytest.mark.ci
 def test_a_cooperating_ui_is_asked_and_a_silent_one_is_named(rig: Rig) -> None:
     units.add_ui(rig, units.STAND_IN.replace("stand_in_ui", "stand_in_ui --cooperate"))
     rig.light(T320, display={"handover": "signal", "deadline": "3s"})
@@ -144,6 +148,7 @@ def test_a_cooperating_ui_is_asked_and_a_silent_one_is_named(rig: Rig) -> None:
     rig.daemon.wait_state("off")
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize("plane", ["primary", "overlay"])
 def test_a_lease_client_draws_and_its_crash_leaves_the_signal(rig: Rig, plane: str) -> None:
     rig.light(T320, display={"lease_plane": plane})
@@ -170,6 +175,7 @@ def rogue_ui(rig: Rig, **display: str) -> KmsClient:
     return ui
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize("illegal", [False, True], ids=["blank", "illegal mode"])
 def test_a_ui_that_spoils_the_signal_is_noticed_and_overruled(rig: Rig, illegal: bool) -> None:
     ui = rogue_ui(rig)
@@ -179,7 +185,12 @@ def test_a_ui_that_spoils_the_signal_is_noticed_and_overruled(rig: Rig, illegal:
     print(f"cut after {(cut.time - rig.timeline.wait_edge('SIGNAL=0', before).time) * 1000:.1f} ms")
     why = "set an illegal mode: 297 " if illegal else "blanked the output"
     wait_for(lambda: why in rig.daemon.get("Reason"), "the reason")
-    assert rig.excuse()
+    too_fast = [
+        "the clock 148.5 is outside [(50, 82)]",
+        "the line rate 135 is outside [(60, 73)]",
+        "the frame rate 120 is outside [(47, 63)]",
+    ]
+    rig.excuse("SIGNAL stopped under a lit backlight", *(too_fast if illegal else []))
     ui.drop_master()
     rig.daemon.wait_state("on")
     assert (rig.display.mode(), rig.timeline.edges("VDD", since=before)) == (FULL_HD, [])
@@ -191,7 +202,7 @@ def test_a_legal_mode_that_the_ui_sets_is_kept_and_measured(rig: Rig) -> None:
     ui.set_mode(Mode(148500, 1920, 2200, 1080, 1350))
     rig.timeline.wait_edge("BL=1", since=before)
     ui.drop_master()
-    assert ["stopped under a lit backlight" in found for found in rig.excuse()] == [True]
+    rig.excuse("SIGNAL stopped under a lit backlight")
     measured = wait_for(lambda: rig.daemon.get("MeasuredRefreshRate"), "a measurement")
     assert (rig.daemon.get("RefreshRate"), measured) == (50, pytest.approx(50, rel=5e-4))
     assert rig.daemon.get("Warnings") == []
@@ -206,13 +217,14 @@ def test_a_boot_splash_is_named_and_waited_for(rig: Rig) -> None:
     rig.daemon.wait_state("on")
 
 
+@pytest.mark.ci
 def test_the_kernel_console_never_lights_an_unpowered_panel_again(bare_rig: Rig) -> None:
     rig = bare_rig
     rig.gpio.plug()
     rig.display.plug(fbdev=True)
     rig.timeline.wait_edge("SIGNAL=1")
     rig.configure(T320)
-    assert rig.excuse()
+    rig.excuse("SIGNAL without VDD", *mode_faults(XGA, T320))
     rig.daemon.start()
     rig.daemon.call("PowerOff")
     for terminal in ("2", "1"):

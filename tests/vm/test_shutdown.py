@@ -36,6 +36,7 @@ def survive_shutdown() -> Iterator[None]:
     run("systemctl", "daemon-reload")
 
 
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("command", "target"),
     [

@@ -9,6 +9,7 @@ import pytest
 
 from rig import OFF, ON, T320, BusError, Rig, run, units, wait_for
 from rig.daemon import BUS, STATE
+from rig.scenes import replug_display
 
 DENIED = "org.freedesktop.DBus.Error.AccessDenied"
 
@@ -42,6 +43,7 @@ def test_it_is_ready_when_the_panel_is_lit_and_stops_with_it_off(rig: Rig) -> No
     assert rig.daemon.unit_property("Result") == "success"
 
 
+@pytest.mark.ci
 def test_it_runs_as_its_own_user_in_a_tight_sandbox(rig: Rig) -> None:
     rig.light(T320)
     assert status_field(rig, "Uid") == run("id", "-u", "paneld").stdout.strip()
@@ -51,13 +53,11 @@ def test_it_runs_as_its_own_user_in_a_tight_sandbox(rig: Rig) -> None:
     assert rig.daemon.get("Warnings") == []
 
 
+@pytest.mark.ci
 def test_only_the_sequencer_runs_in_real_time(rig: Rig) -> None:
-    lit = rig.light(T320)
+    rig.light(T320)
     # For a display that comes back, it is the sequencer that starts the thread.
-    run("udevadm", "trigger", "--settle", "--action=remove", "/sys/class/drm/card0")
-    run("udevadm", "trigger", "--settle", "--action=add", "/sys/class/drm/card0")
-    rig.timeline.wait_edge("BL=1", since=lit)
-    rig.excuse()
+    replug_display(rig)
     ranks = thread_ranks(rig)
     assert ranks.pop("sequencer") == (os.SCHED_FIFO, -15)
     assert ranks.pop("hotplug") == ranks.pop("brightness") == (os.SCHED_OTHER, -15)
@@ -87,6 +87,7 @@ def test_suspend_waits_for_the_panel_and_resume_restores_it(rig: Rig, was_on: bo
         assert [event.time < frozen_at for event in events] == was_on * ([True] * 3 + [False] * 3)
 
 
+@pytest.mark.ci
 def test_losing_the_bus_or_logind_does_not_disturb_the_picture(rig: Rig) -> None:
     lit, pid = rig.light(T320), rig.daemon.pid
     run("systemctl", "restart", "dbus")
@@ -99,6 +100,7 @@ def test_losing_the_bus_or_logind_does_not_disturb_the_picture(rig: Rig) -> None
     assert rig.timeline.edges(since=lit) == OFF + ON
 
 
+@pytest.mark.ci
 def test_anyone_reads_the_group_operates_and_root_stores(rig: Rig) -> None:
     lit = rig.light(T320)
     assert rig.daemon.get("State", user="visitor") == "on"
@@ -167,6 +169,7 @@ def test_a_bad_disk_is_reported_and_the_panel_lights(rig: Rig, options: str, err
     assert rig.timeline.edges() == ON
 
 
+@pytest.mark.ci
 def test_the_installed_xml_is_what_the_daemon_serves(rig: Rig) -> None:
     rig.light(T320)
     live = run("busctl", "introspect", "--xml-interface", *BUS).stdout

@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -11,6 +12,22 @@ use tempfile::TempDir;
 
 const PANELCTL: &str = env!("CARGO_BIN_EXE_panelctl");
 const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The daemon, built from the present source. Cargo does not rebuild another package's program for
+/// these tests, so the one beside `panelctl` may be stale.
+static PANELD: LazyLock<PathBuf> = LazyLock::new(|| {
+    // With the examples, dependencies get the features of `cargo test --workspace`, after which
+    // there is nothing to build.
+    let build = Command::new(env!("CARGO"))
+        .args(["build", "--workspace", "--bin=paneld", "--examples"])
+        .arg("--message-format=json-render-diagnostics")
+        .output();
+    let build = Run::from(build.expect("cargo starts"));
+    assert_eq!(build.code, Some(0), "the daemon does not build:\n{}", build.stderr);
+    let messages = build.stdout.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+    let mut programs = messages.filter_map(|m| m["executable"].as_str().map(PathBuf::from));
+    programs.find(|path| path.ends_with("paneld")).expect("cargo names the daemon that it built")
+});
 
 /// A child that is killed when the test ends, however it ends.
 pub struct Process(pub Child);
@@ -71,12 +88,7 @@ impl Bench {
 
     /// Starts the simulator, and waits until it answers.
     pub fn start(&mut self, panel: &str, config: &str) {
-        let paneld = Path::new(PANELCTL).with_file_name("paneld");
-        assert!(
-            paneld.exists(),
-            "these tests need the daemon: run `cargo build --workspace` first"
-        );
-        let mut command = self.on_this_bus(paneld);
+        let mut command = self.on_this_bus(&*PANELD);
         command.args(["--simulate", panel, "--config"]).arg(self.write("paneld.toml", config));
         self.daemon = Some(Process(command.stderr(Stdio::null()).spawn().expect("paneld starts")));
         wait_until("paneld to answer", || self.run(&["status"]).code == Some(0));

@@ -7,6 +7,8 @@
 #include <linux/backlight.h>
 #include <linux/gpio/driver.h>
 #include <linux/hwmon.h>
+#include <linux/interrupt.h>
+#include <linux/irq_sim.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
@@ -102,15 +104,39 @@ static int sensor_probe(struct device *dev)
 		devm_hwmon_device_register_with_info(dev, "rig_sensor", NULL, &info, NULL));
 }
 
-/* Two inputs that have no interrupt, as on many GPIO expanders. */
+/* Two inputs as on a GPIO expander: reads can fail, and an interrupt is optional. */
 
 static bool polled_lockn;
 module_param(polled_lockn, bool, 0644);
 static bool polled_htpdn;
 module_param(polled_htpdn, bool, 0644);
+static bool polled_fails;
+module_param(polled_fails, bool, 0644);
+static bool polled_has_irq;
+module_param(polled_has_irq, bool, 0644);
+static struct irq_domain *polled_irqs;
+
+static int polled_to_irq(struct gpio_chip *chip, unsigned int line)
+{
+	return polled_has_irq ? irq_create_mapping(polled_irqs, line) : -ENXIO;
+}
+
+/* Writing a line's number raises its interrupt, if anyone listens. */
+static int polled_interrupt(const char *text, const struct kernel_param *parameter)
+{
+	unsigned int line, irq;
+
+	if (kstrtouint(text, 10, &line))
+		return -EINVAL;
+	irq = irq_find_mapping(polled_irqs, line);
+	return irq ? irq_set_irqchip_state(irq, IRQCHIP_STATE_PENDING, true) : 0;
+}
+module_param_call(polled_interrupt, polled_interrupt, NULL, NULL, 0200);
 
 static int polled_get(struct gpio_chip *chip, unsigned int line)
 {
+	if (polled_fails)
+		return -EIO;
 	return line ? polled_htpdn : polled_lockn;
 }
 
@@ -142,6 +168,7 @@ static int polled_probe(struct device *dev)
 	chip->base = -1;
 	chip->ngpio = ARRAY_SIZE(names);
 	chip->get = polled_get;
+	chip->to_irq = polled_to_irq;
 	chip->get_direction = polled_direction;
 	chip->direction_input = polled_input;
 	return devm_gpiochip_add_data(dev, chip, NULL);
@@ -206,7 +233,8 @@ static struct platform_driver driver = { .driver.name = "paneld-rig", .probe = p
 /* There is no exit: the module lives as long as the guest. */
 static int __init rig_init(void)
 {
-	return platform_driver_register(&driver);
+	polled_irqs = irq_domain_create_sim(NULL, 2);
+	return PTR_ERR_OR_ZERO(polled_irqs) ?: platform_driver_register(&driver);
 }
 module_init(rig_init);
 

@@ -3,7 +3,7 @@
 import contextlib
 import subprocess
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from .daemon import CONFIG, Daemon, to_toml
 from .datasheets import Datasheet
 from .display import CONNECTOR, Display
 from .gpio import Chip
-from .judge import Wiring, judge
+from .judge import Wiring, check_provoked, judge
 from .parts import Backlight, I2c, PolledChip, Pwm, Sensor
 from .receiver import Receiver
 from .timeline import Timeline
@@ -34,7 +34,7 @@ class Rig:
         self.wiring = Wiring()
         self.cleanup = contextlib.ExitStack()
         """Unwound when the test ends, after the daemon has stopped."""
-        self._judged_since = 0.0
+        self._excused: list[str] = []
 
     def configure(self, panel: Datasheet, /, **sections: Mapping[str, Any]) -> None:
         """Writes the daemon's config. Each section adds to the default; None removes a key."""
@@ -70,12 +70,17 @@ class Rig:
     def violations(self) -> list[str]:
         if not self.panel:
             return []
-        return judge(self.timeline.events(), self.panel, self.wiring, self._judged_since)
+        found = judge(self.timeline.events(), self.panel, self.wiring)
+        return [violation for violation in found if violation not in self._excused]
 
-    def excuse(self) -> list[str]:
-        """Returns the violations so far, which the test has provoked, and holds them no longer."""
+    def excuse(self, *provoked: str, maybe: Collection[str] = ()) -> list[str]:
+        """Returns the violations so far, and holds them no longer. Any other than these fails.
+
+        `maybe` is for those that depend on a race. `check_provoked` says how they are named.
+        """
         found = self.violations()
-        self._judged_since = self.timeline.mark("violations excused")
+        check_provoked(found, provoked, maybe)
+        self._excused += found
         return found
 
     def report(self) -> dict[str, str]:

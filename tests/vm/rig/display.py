@@ -23,6 +23,10 @@ class Mode:
         return self.clock_khz * 1000 / (self.htotal * self.vtotal)
 
 
+XGA = Mode(65000, 1024, 1344, 768, 806)
+"""What vkms prefers, and so what the kernel's console sets."""
+
+
 class Display:
     card = Path("/dev/dri/card0")
     debugfs = Path("/sys/kernel/debug/dri/0")

@@ -4,7 +4,8 @@ Maximum gaps are left to the tests in virtual time, since an emulated guest cann
 """
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from .datasheets import Datasheet
@@ -39,6 +40,18 @@ def judge(events: Sequence[Event], sheet: Datasheet, wiring: Wiring, since: floa
         for violation in panel.see(event)
         if event.time >= since
     ]
+
+
+def check_provoked(
+    violations: Sequence[str], provoked: Sequence[str], maybe: Collection[str] = ()
+) -> None:
+    """Fails unless the violations are exactly those `provoked`, in order, and any of `maybe`.
+
+    Each is named in full, but without its time. A short gap is named as "VDD to SIGNAL too short".
+    """
+    names = [re.sub(" took .*", " too short", found.partition("] ")[2]) for found in violations]
+    if [name for name in names if name not in maybe] != list(provoked):
+        raise AssertionError(f"the test provokes {list(provoked)}, but the judge found {names}")
 
 
 def mode_faults(mode: Mode, sheet: Datasheet) -> Iterator[str]:

@@ -95,15 +95,23 @@ class Sensor(Part):
 
 
 class PolledChip(Part):
-    """POLLED_LOCKN and POLLED_HTPDN, which have no interrupt."""
+    """POLLED_LOCKN and POLLED_HTPDN, as on an expander. They have no interrupt unless asked."""
 
     parameter = "polled"
+    lines = ("LOCKN", "HTPDN")
 
-    def plug(self) -> None:
-        self.pull("LOCKN", 1)
-        self.pull("HTPDN", 1)
+    def plug(self, interrupts: bool = False) -> None:
+        (PARAMETERS / "polled_has_irq").write_text(str(int(interrupts)))
+        self.set_failing(False)
+        for line in self.lines:
+            self.pull(line, 1)
         super().plug()
 
     def pull(self, line: str, level: int) -> None:
         note_level(line, level)
         (PARAMETERS / f"polled_{line.lower()}").write_text(str(level))
+        (PARAMETERS / "polled_interrupt").write_text(str(self.lines.index(line)))
+
+    def set_failing(self, failing: bool) -> None:
+        """Makes reads of a level fail with EIO."""
+        (PARAMETERS / "polled_fails").write_text(str(int(failing)))
