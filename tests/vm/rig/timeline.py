@@ -1,5 +1,6 @@
 """The logic analyser: what the kernel saw on the wires, read from ftrace."""
 
+import abc
 import os
 import queue
 import re
@@ -41,7 +42,7 @@ class Event:
 
 
 @dataclass
-class _Decoder:
+class Decoder:
     """Turns ftrace records into events, dropping writes that change nothing."""
 
     chip: Chip
@@ -108,30 +109,15 @@ def _transfer(at: float, kind: str, text: str, fields: dict[str, str]) -> Event:
     return Event(at, name, int(fields["a"], 16), protocol, bytes([int(fields["c"], 16)]) + data)
 
 
-class Timeline:
-    """Everything since it was made. `since` takes a time, such as one from `mark`."""
+class Recording(abc.ABC):
+    """The events in a stream of ftrace records. `since` takes a time, such as one from `mark`."""
 
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, decoder: Decoder) -> None:
         self.listeners: list[Callable[[Event], None]] = []
-        self._decoder = _Decoder(chip)
+        self._decoder = decoder
         self._events: list[Event] = []
         self._caught_up: queue.Queue[None] = queue.Queue()
         self._lost = False
-        self._closing = False
-        (TRACING / "trace").write_text("")
-        self._reader = threading.Thread(target=self._read, daemon=True)
-        self._reader.start()
-
-    def close(self) -> None:
-        self._closing = True
-        note("sync: close")
-        self._reader.join()
-
-    def mark(self, label: str) -> float:
-        """Labels this moment in the timeline, and returns it."""
-        now = time.monotonic()
-        note(f"mark: {label}")
-        return now
 
     def events(self, *names: str, since: float = 0) -> list[Event]:
         """The events with these names, or all but the marks."""
@@ -160,6 +146,44 @@ class Timeline:
     def __str__(self) -> str:
         return "\n".join(_describe(self._up_to_now()))
 
+    @abc.abstractmethod
+    def _up_to_now(self) -> list[Event]:
+        """Every event, once all records up to this moment have been given to `_take`."""
+
+    def _take(self, record: str) -> None:
+        found = RECORD.search(record)
+        if not found:
+            self._lost |= "LOST" in record
+        elif found[2] == "sync":
+            self._caught_up.put(None)
+        else:
+            for event in self._decoder.decode(float(found[1]), found[2], found[3]):
+                self._events.append(event)
+                for listener in self.listeners:
+                    listener(event)
+
+
+class Timeline(Recording):
+    """Everything that this kernel has traced since it was made."""
+
+    def __init__(self, chip: Chip) -> None:
+        super().__init__(Decoder(chip))
+        self._closing = False
+        (TRACING / "trace").write_text("")
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def close(self) -> None:
+        self._closing = True
+        note("sync: close")
+        self._reader.join()
+
+    def mark(self, label: str) -> float:
+        """Labels this moment in the timeline, and returns it."""
+        now = time.monotonic()
+        note(f"mark: {label}")
+        return now
+
     def _up_to_now(self) -> list[Event]:
         if self._reader.is_alive():
             note("sync: now")
@@ -179,18 +203,6 @@ class Timeline:
                     self._take(record)
         finally:
             os.close(pipe)
-
-    def _take(self, record: str) -> None:
-        found = RECORD.search(record)
-        if not found:
-            self._lost |= "LOST" in record
-        elif found[2] == "sync":
-            self._caught_up.put(None)
-        else:
-            for event in self._decoder.decode(float(found[1]), found[2], found[3]):
-                self._events.append(event)
-                for listener in self.listeners:
-                    listener(event)
 
 
 def _describe(events: Iterable[Event]) -> Iterator[str]:
