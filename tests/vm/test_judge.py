@@ -10,21 +10,22 @@ pytestmark = pytest.mark.ci
 # Each entry is an edge and its time in milliseconds.
 VBYONE = (
     "VDD=1@0 HTPDN=0@30 SIGNAL=1@70 LOCKN=0@80 I2C_WRITE=116@180 BL=1@720 "
-    "BL=0@9000 SIGNAL=0@9000 LOCKN=1@9000 VDD=0@9001 HTPDN=1@9001 VDD=1@10001"
+    "BL=0@9000 SIGNAL=0@9000 LOCKN=1@9000 VDD=0@9001 HTPDN=1@9001 VDD=1@10301"
 )
 LVDS = (
     "VDD=1@0 LVDS_SEL=1@40 SIGNAL=1@41 BL=1@1301 BL=0@2000 SIGNAL=0@2100 LVDS_SEL=0@2101 VDD=0@2145"
 )
-GOOD = {P500: VBYONE, T460: LVDS, T320: LVDS}
+TWO_SIGNALS = "VDD=1@0 SIGNAL=1@10 SIGNAL=0@20 VDD=0@21 VDD=1@1321 SIGNAL=1@1331"
+GOOD = {P500: VBYONE, T460: LVDS, T320: LVDS, V500: TWO_SIGNALS}
 
 
-def verdict(script: str, sheet: Datasheet) -> str:
+def verdict(script: str, sheet: Datasheet, **wiring: float) -> str:
     events = []
     for entry in script.split():
         name, level, milliseconds = entry.replace("@", "=").split("=")
         data = b"\0" if name == "I2C_WRITE" else b""
         events.append(Event(float(milliseconds) / 1000, name, int(level), data=data))
-    return "\n".join(judge(sorted(events, key=lambda event: event.time), sheet, Wiring()))
+    return "\n".join(judge(sorted(events, key=lambda event: event.time), sheet, Wiring(**wiring)))
 
 
 @pytest.mark.parametrize("sheet", GOOD, ids=str)
@@ -34,6 +35,11 @@ def test_the_tightest_legal_sequence_passes(sheet: Datasheet) -> None:
 
 def test_a_glitch_does_not_restart_the_wait_for_lock() -> None:
     assert verdict(VBYONE + " LOCKN=1@500 LOCKN=0@504", P500) == ""
+
+
+def test_the_off_time_counts_from_the_boards_own_decay_where_that_is_known() -> None:
+    assert verdict(VBYONE.replace("@10301", "@10081"), P500, vdd_fall=80) == ""
+    assert "under 1080 ms" in verdict(VBYONE.replace("@10301", "@10080"), P500, vdd_fall=80)
 
 
 WRONG = [
@@ -47,8 +53,8 @@ WRONG = [
     (P500, "BL=1@720", "BL=1@60", "backlight without SIGNAL"),
     (P500, "I2C_WRITE=116@180", "I2C_WRITE=116@179", "VDD to I2C took"),
     (P500, "I2C_WRITE=116@180", "I2C_WRITE=116@9500", "I2C without VDD"),
-    (P500, "VDD=1@10001", "VDD=1@10000", "VDD off to VDD on took"),
-    (P500, "VDD=1@10001", "WP=1@9500", "WP without VDD"),
+    (P500, "VDD=1@10301", "VDD=1@10300", "VDD off to VDD on took"),
+    (P500, "VDD=1@10301", "WP=1@9500", "WP without VDD"),
     (P500, "BL=0@9000", "BL=0@9000.5", "SIGNAL stopped under a lit backlight"),
     (P500, "SIGNAL=0@9000", "SIGNAL=0@9002", "VDD fell while SIGNAL was on"),
     (T460, "BL=1@1301", "BL=1@1300", "SIGNAL to backlight took"),
@@ -59,6 +65,7 @@ WRONG = [
     (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@39", "VDD to LVDS_SEL took"),
     (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@42", "LVDS_SEL rose under a live signal"),
     (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@900", "LVDS_SEL to backlight took"),
+    (V500, "VDD=0@21 VDD=1@1321", "", "came back without a power cycle"),
 ]
 
 

@@ -35,13 +35,22 @@ def test_a_panel_cycles_and_changes_rate_within_its_datasheet(rig: Rig, panel: D
     asked = rig.timeline.mark("changing rate")
     rate, hertz = OTHER_RATE[panel]
     rig.daemon.call("SetRefreshRate", "s", rate)
-    assert rig.timeline.edges(since=asked) == ["BL=0", "SIGNAL=0", "SIGNAL=1", "BL=1"]
+    retimed = OFF + ON if panel is V500 else ["BL=0", "SIGNAL=0", "SIGNAL=1", "BL=1"]
+    assert rig.timeline.edges(since=asked) == retimed
     mode = rig.display.mode()
     assert mode and mode.refresh_hz == pytest.approx(hertz, rel=10e-6)
 
     stopped = rig.timeline.mark("stopping")
     rig.daemon.stop()
     assert rig.timeline.edges(since=stopped) == OFF
+
+
+def test_the_off_time_follows_the_decay_that_the_config_gives(rig: Rig) -> None:
+    rig.wiring.vdd_fall = 900  # Slower than the default, so that the judge would see it ignored.
+    rig.light(T320, power={"vdd_fall": "900ms"})
+    rig.daemon.call("PowerOff")
+    rig.daemon.call("PowerOn")
+    assert rig.timeline.edges() == ON + OFF + ON
 
 
 def test_a_rate_between_two_bands_is_refused_and_moves_nothing(rig: Rig) -> None:

@@ -23,6 +23,8 @@ class Datasheet:
     line_khz: Range | None
     vdd_rise: float = 30
     """The slowest rise allowed. Gaps after VDD count from its end."""
+    vdd_fall: float = 300
+    """The slowest decay. The off time counts from its end. Only T460HVN05.0's sheet gives it."""
     vdd_to_htpdn: float = 0
     vdd_to_signal: float
     signal_to_backlight: float
@@ -32,6 +34,8 @@ class Datasheet:
     vdd_to_pins: float = 0
     pins_to_backlight: float = 0
     vdd_to_i2c: float = 150
+    restart_needs_power_cycle: bool = False
+    """The panel may not be left powered between two signals."""
 
     def __str__(self) -> str:
         return self.model
@@ -127,6 +131,7 @@ V500 = Datasheet(
     signal_to_backlight=500,
     backlight_to_signal_off=200,
     off_time=1000,
+    restart_needs_power_cycle=True,
 )
 
 PANELS = (P500, T550, T460, T320, V500)

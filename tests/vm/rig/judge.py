@@ -29,6 +29,8 @@ class Wiring:
     """Seconds. A shorter pulse on LOCKN is no loss of lock."""
     vdd_rise: float | None = None
     """Milliseconds, where the board is quicker than the datasheet's slowest."""
+    vdd_fall: float | None = None
+    """The same for VDD's decay."""
 
 
 def judge(events: Sequence[Event], sheet: Datasheet, wiring: Wiring, since: float = 0) -> list[str]:
@@ -75,6 +77,7 @@ class _Panel:
         self.sheet = sheet
         self.wiring = wiring
         self.rise = sheet.vdd_rise if wiring.vdd_rise is None else wiring.vdd_rise
+        self.fall = sheet.vdd_fall if wiring.vdd_fall is None else wiring.vdd_fall
         self.high = {"LOCKN", "HTPDN"}
         self.changed_at: dict[str, float] = {}
         self.locked_at = -math.inf
@@ -95,13 +98,15 @@ class _Panel:
     def _rises(self, name: str, event: Event) -> Iterator[str]:
         sheet = self.sheet
         if name == "VDD":
-            yield from self._gap("VDD", "VDD off to VDD on", sheet.off_time)
+            yield from self._gap("VDD", "VDD off to VDD on", self.fall + sheet.off_time)
         elif name in CONTROL_PINS:
             yield from self._after_vdd(name, sheet.vdd_to_pins)
             if name == "LVDS_SEL" and "SIGNAL" in self.high:
                 yield "LVDS_SEL rose under a live signal"
         elif name == "SIGNAL":
             yield from self._after_vdd("SIGNAL", sheet.vdd_to_signal)
+            if sheet.restart_needs_power_cycle and self._age("SIGNAL") < self._age("VDD"):
+                yield "SIGNAL came back without a power cycle"
             if sheet.vbyone and self.wiring.htpdn and "HTPDN" in self.high:
                 yield "SIGNAL before HTPDN fell"
             if event.mode:
