@@ -198,6 +198,23 @@ def settable_clock() -> Iterator[None]:
 
 
 @pytest.mark.usefixtures("settable_clock")
+@pytest.mark.ci
+def test_warnings_name_each_value_that_is_looser_than_the_profile(rig: Rig) -> None:
+    def keys() -> list[str]:
+        return sorted(re.findall(r"(?:care|vcom)\.[\w.]+", str(rig.daemon.get("Warnings"))))
+
+    rig.sensor.plug()
+    heat = {"sensor": rig.sensor.name, "dim_c": 70, "off_c": 80}
+    rig.light(T320, care={"static_limit": "1h", "heat": heat}, vcom={"store_budget": 1000})
+    looser = ["care.heat.dim_c", "care.heat.off_c", "care.static_limit", "vcom.store_budget"]
+    assert keys() == looser
+
+    rig.configure(T320, care={"static_limit": "5min", "heat": heat}, vcom={"store_budget": 1000})
+    rig.daemon.systemctl("reload")
+    looser.remove("care.static_limit")
+    wait_for(lambda: keys() == looser, "the warning of the corrected value to go")
+
+
 def test_a_rest_window_follows_a_clock_that_is_set_late(rig: Rig) -> None:
     units.add_file(rig, "paneld.service.d/zone.conf", "[Service]\nEnvironment=TZ=CET-1\n")
     run("date", "-us", "1970-01-02 02:30")

@@ -6,7 +6,7 @@ import pytest
 
 from rig import OFF, ON, P500, T320, Rig, run, wait_for
 from rig.gpio import Chip
-from rig.scenes import replug_display
+from rig.scenes import replug_display, take_line
 
 
 def test_lines_are_found_by_chip_label_and_may_be_inverted(bare_rig: Rig) -> None:
@@ -84,8 +84,7 @@ def test_a_missing_line_touches_nothing(rig: Rig) -> None:
 
 @pytest.mark.ci
 def test_a_busy_line_touches_nothing(rig: Rig) -> None:
-    rig.spawn("gpiomon", rig.gpio.name, str(rig.gpio.lines.index("HTPDN")))
-    wait_for(lambda: "gpiomon" in run("gpioinfo").stdout, "gpiomon to take the line")
+    take_line(rig, "HTPDN")
     is_refused(rig, 'held by "gpiomon"')
 
 

@@ -1,5 +1,7 @@
 """A V-by-One link that fails is repaired with the gentlest remedy that works."""
 
+import os
+import signal
 import time
 from pathlib import Path
 
@@ -7,24 +9,11 @@ import pytest
 
 from rig import OFF, ON, P500, Rig, wait_for
 from rig.ftrace import note_level
+from rig.scenes import PATIENT, loses_and_regains_lock
 
 RETRAIN = ["SIGNAL=0", "SIGNAL=1"]
 POWER_CYCLE = ["SIGNAL=0", "VDD=0", "VDD=1", "SIGNAL=1"]
-# The receiver is a thread in a slow guest, and must never be late by accident.
-PATIENT = {"lock_timeout": "30s", "htpdn_timeout": "30s"}
 ONE_TRY_EACH = {**PATIENT, "lock_timeout": "2s", "retrains": 1, "power_cycles": 1}
-
-
-def loses_and_regains_lock(rig: Rig) -> None:
-    lost = rig.timeline.mark("losing lock")
-    rig.receiver.lose_lock()
-    rig.timeline.wait_edge("BL=0", since=lost)
-    rig.daemon.wait_state("recovering")
-    rig.receiver.relock()
-    rig.daemon.wait_state("on")
-    edges = rig.timeline.edges("VDD", "SIGNAL", "BL", "LOCKN", since=lost)
-    assert edges == ["LOCKN=1", "BL=0", "LOCKN=0", "BL=1"]
-    assert rig.daemon.get("LockLosses") == 1
 
 
 @pytest.mark.ci
@@ -95,6 +84,29 @@ def test_lines_with_no_interrupt_are_polled(rig: Rig) -> None:
     rig.receiver.pull = rig.polled.pull
     rig.light(P500, gpio={"lockn": "POLLED_LOCKN", "htpdn": "POLLED_HTPDN"}, link=PATIENT)
     loses_and_regains_lock(rig)
+
+
+def test_an_input_that_failed_a_read_is_opened_again(rig: Rig) -> None:
+    rig.polled.plug(interrupts=True)
+    rig.receiver.pull = rig.polled.pull
+    lit = rig.light(P500, gpio={"lockn": "POLLED_LOCKN", "htpdn": "POLLED_HTPDN"}, link=PATIENT)
+    pid = rig.daemon.pid
+    # After more events than the kernel keeps, the daemon has to read the level.
+    os.kill(pid, signal.SIGSTOP)
+    for _ in range(40):
+        rig.polled.pull("LOCKN", 0)
+        time.sleep(0.02)
+    rig.polled.set_failing(True)
+    os.kill(pid, signal.SIGCONT)
+    rig.timeline.wait_edge("VDD=0", since=lit)
+    assert "Input/output error" in rig.daemon.get("Reason")
+
+    rig.polled.set_failing(False)
+    rig.daemon.wait_state("on")
+    assert (rig.timeline.edges(since=lit), rig.daemon.pid) == (OFF + ON, pid)
+    lost = rig.timeline.mark("losing lock")
+    rig.receiver.lose_lock()
+    rig.timeline.wait_edge("BL=0", since=lost)
 
 
 def test_the_link_can_be_read_from_a_status_file(rig: Rig) -> None:

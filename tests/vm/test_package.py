@@ -1,19 +1,16 @@
 """Installing, upgrading, removing and purging the package."""
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
 
-from rig import OFF, ON, P500, PACKAGE, T320, Rig, run
+from rig import OFF, ON, P500, PACKAGE, T320, Rig, run, units, wait_for
 from rig.daemon import CONFIG, RUNTIME, STATE
-
-
-def install(package: Path = PACKAGE) -> str:
-    done = run("dpkg", "--force-unsafe-io", "--install", package)
-    assert [line for line in done.stderr.splitlines() if "Created symlink" not in line] == []
-    return done.stdout
+from rig.scenes import PATIENT, install, light_under_a_unit, loses_and_regains_lock
+from rig.shell import RELEASED_PACKAGE
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +46,88 @@ def test_an_upgrade_keeps_the_panel_lit_with_its_config_and_state(rig: Rig, tmp_
     assert rig.timeline.events(since=before) == []
     assert CONFIG.read_text() == config
     assert rig.daemon.get("Backlight1.Brightness") == 40
+
+
+needs_the_release = pytest.mark.skipif(
+    not RELEASED_PACKAGE.exists(), reason="needs tests/vm/run --upgrade, as in make test-all"
+)
+
+
+def install_the_release() -> None:
+    run("dpkg", "--purge", "paneld")
+    install(RELEASED_PACKAGE)
+    old, new = (run("dpkg-deb", "-f", deb, "Version").stdout for deb in (RELEASED_PACKAGE, PACKAGE))
+    run("dpkg", "--compare-versions", old.strip(), "lt", new.strip())
+
+
+def upgrade(rig: Rig, state: str = "on") -> float:
+    """Returns the time at which it began."""
+    before, pid = rig.timeline.mark("upgrading"), rig.daemon.pid
+    install()
+    rig.daemon.wait_state(state)
+    assert rig.daemon.pid != pid
+    assert Path(f"/proc/{rig.daemon.pid}/exe").samefile("/usr/bin/paneld")
+    return before
+
+
+@needs_the_release
+def test_an_upgrade_from_the_release_causes_no_edge_and_keeps_the_state(rig: Rig) -> None:
+    install_the_release()
+    rig.backlight.plug()
+    rig.i2c.plug()
+    rig.light(
+        P500,
+        gpio={"write_protect": "WP"},
+        link=PATIENT,
+        backlight={"device": rig.backlight.name, "fade": "0s"},
+        i2c={"adapter": rig.i2c.adapter},
+    )
+    rig.daemon.call("Backlight1.SetBrightness", "u", 40)
+    rig.daemon.call("SetRefreshRate", "s", "50")
+    rig.daemon.call("Vcom1.Preview", "y", 70)
+    rig.daemon.call("Vcom1.ForceCommit")
+    history, mode = rig.daemon.call("Vcom1.GetHistory"), rig.display.mode()
+    powered = wait_for(lambda: rig.daemon.get("Care1.PoweredSeconds"), "the care record to count")
+    assert "70" in json.dumps(history)
+
+    before = upgrade(rig)
+    assert rig.timeline.edges("VDD", "SIGNAL", "BL", "WP", "BRIGHTNESS", since=before) == []
+    assert (rig.display.mode(), round(rig.daemon.get("RefreshRate"))) == (mode, 50)
+    assert rig.daemon.get("Backlight1.Brightness") == 40
+    assert rig.daemon.call("Vcom1.GetHistory") == history
+    assert rig.daemon.get("Care1.PoweredSeconds") >= powered
+    assert rig.daemon.get("Warnings") == []
+    loses_and_regains_lock(rig)
+
+
+@needs_the_release
+def test_an_upgrade_from_the_release_leaves_a_panel_off_that_was_switched_off(rig: Rig) -> None:
+    install_the_release()
+    rig.light(T320)
+    rig.daemon.call("PowerOff")
+    before = upgrade(rig, "off")
+    assert rig.timeline.edges(since=before) == []
+    rig.daemon.call("PowerOn")
+    assert rig.timeline.edges(since=before) == ON
+
+
+@needs_the_release
+def test_an_upgrade_from_the_release_spares_the_ui_and_makes_removal_safe(rig: Rig) -> None:
+    install_the_release()
+    light_under_a_unit(rig)
+    ui = units.ui_pid()
+    before = upgrade(rig)
+    assert (rig.timeline.edges(since=before), units.ui_pid()) == ([], ui)
+    run("dpkg", "--remove", "paneld")
+    assert rig.timeline.edges(since=before) == OFF
+
+
+@pytest.mark.parametrize("how", [pytest.param("--remove", marks=pytest.mark.ci), "--purge"])
+def test_removal_stops_the_ui_before_vdd_falls(rig: Rig, how: str) -> None:
+    drawing = light_under_a_unit(rig)
+    run("dpkg", how, "paneld")
+    assert (rig.timeline.edges(since=drawing), units.ui_pid()) == (OFF, 0)
+    assert run("systemctl", "list-units", "--quiet", "paneld*").stdout == ""
 
 
 def test_an_upgrade_does_not_start_a_stopped_daemon(rig: Rig) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import struct
+import time
 import zlib
 from collections.abc import Sequence
 
@@ -68,6 +69,27 @@ def test_a_moving_pattern_moves_and_a_pattern_ends_by_itself(rig: Rig) -> None:
     run("panelctl", "pattern", "white", "--for", "1s")
     assert scanned_out(rig) == crc_of(T320, [[BLACK] * 1920])
     assert rig.timeline.edges(since=lit) == []
+
+
+@pytest.mark.parametrize("what", [pytest.param("refresh", marks=pytest.mark.ci), "highlights"])
+def test_a_moving_picture_at_4k_needs_at_most_a_frame_and_a_quarter(rig: Rig, what: str) -> None:
+    rig.light(P500)
+    black, frame = scanned_out(rig), 3840 * 2160 * 4
+    if what == "refresh":
+        rig.daemon.call("Care1.RefreshNow")
+    else:
+        rig.daemon.call("Patterns1.Show", "su", what, 300)
+    seen, held = {black}, []
+
+    def has_moved() -> bool:
+        seen.add(scanned_out(rig))
+        for _ in range(10):
+            held.append(rig.display.buffer_bytes())
+            time.sleep(0.02)
+        return len(seen) > 3
+
+    wait_for(has_moved, "three different frames")
+    assert 1 <= max(held) / frame <= 1.25
 
 
 def test_a_visitor_cannot_take_the_screen(rig: Rig) -> None:

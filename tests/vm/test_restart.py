@@ -15,6 +15,7 @@ from rig import OFF, ON, P500, T320, T460, Mode, Rig, run, units, wait_for
 from rig.daemon import BUS, CONFIG, RUNTIME
 from rig.judge import mode_faults
 from rig.kms import KmsClient
+from rig.scenes import outputs_that_stay_high
 
 FULL_HD = Mode(148500, 1920, 2200, 1080, 1125)
 PTRACE_SEIZE, PTRACE_INTERRUPT, WAIT_FOR_THREADS = 0x4206, 0x4207, 0x40000000
@@ -183,22 +184,6 @@ def test_a_crash_loop_ends_with_an_orderly_off(rig: Rig) -> None:
 def test_when_systemd_gives_up_the_panel_is_still_switched_off(rig: Rig) -> None:
     units.add_file(rig, "paneld.service.d/test.conf", "[Service]\nRestart=no\n")
     lit = rig.light(T460)
-    # As on an SoC that goes on driving a line after its release.
-    for line in ("VDD", "BL"):
-        rig.gpio.pull(line, 1)
-    kill(rig.daemon.pid)
-    rig.timeline.wait_edge("VDD=0", since=lit)
+    with outputs_that_stay_high(rig):
+        kill(rig.daemon.pid)
     assert rig.timeline.edges(since=lit)[:3] == OFF
-    # gpio-sim does no such thing, so the pulls raise the lines again.
-    wait_for(lambda: rig.timeline.level("VDD") and rig.timeline.level("BL"), "the release")
-    for line in ("BL", "VDD"):
-        rig.gpio.pull(line, 0)
-    down = rig.timeline.wait_edge("VDD=0", since=lit).time
-    by_the_pulls = rig.excuse(
-        maybe=(
-            "VDD off to VDD on too short",
-            "backlight without SIGNAL",
-            "backlight without SIGNAL or VDD",
-        )
-    )
-    assert all(float(found[1:].split("]")[0]) > down for found in by_the_pulls)

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from rig import OFF, ON, T460, Rig, run, wait_for
+from rig import OFF, ON, T460, Rig, run, units, wait_for
+from rig.scenes import light_under_a_unit
 
-SURVIVE = "[Unit]\nDefaultDependencies=no\n"
+SURVIVE = "[Unit]\nDefaultDependencies=no\nIgnoreOnIsolate=yes\n"
 DO_NOTHING = "[Unit]\nSuccessAction=none\n[Service]\nType=oneshot\nExecStart=\nExecStart=true\n"
 DROP_INS = {
     "vm-tests.service": SURVIVE,
@@ -57,3 +58,21 @@ def test_shutdown_powers_off_in_order_and_the_next_boot_lights_the_panel(
     assert at_the_end == OFF
     rig.daemon.wait_state("on")
     assert rig.timeline.edges(since=lit) == OFF + ON
+
+
+@pytest.mark.parametrize(
+    ("mode", "target"), [("replace-irreversibly", "reboot.target"), ("isolate", "rest.target")]
+)
+def test_a_ui_that_systemd_leaves_running_is_stopped_before_vdd_falls(
+    rig: Rig, mode: str, target: str
+) -> None:
+    drawing = light_under_a_unit(rig, SURVIVE + units.STAND_IN)
+    # Like rescue.target, but with no shell on the console.
+    units.add_file(rig, "rest.target", "[Unit]\nAllowIsolate=yes\nRequires=sysinit.target\n")
+    run("systemctl", "--no-wall", f"--job-mode={mode}", "start", target)
+    rig.daemon.wait_units()
+    at_the_end = rig.timeline.edges(since=drawing)
+
+    run("systemctl", "stop", units.UI)
+    run("systemctl", "start", "multi-user.target")
+    assert at_the_end == OFF

@@ -10,12 +10,9 @@ import pytest
 from rig import OFF, ON, T320, BusError, Rig, run, units, wait_for
 from rig.daemon import BUS, STATE
 from rig.scenes import replug_display
+from rig.units import inhibiting
 
 DENIED = "org.freedesktop.DBus.Error.AccessDenied"
-
-
-def inhibiting() -> bool:
-    return "paneld" in run("systemd-inhibit", "--list", check=False).stdout
 
 
 def status_field(rig: Rig, name: str, thread: str = "") -> str:

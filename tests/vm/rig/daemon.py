@@ -68,9 +68,15 @@ class Daemon:
     def stop(self) -> None:
         self.systemctl("stop")
 
+    def wait_units(self) -> None:
+        """Waits until no paneld unit is starting or stopping."""
+        jobs = ("systemctl", "list-jobs", "--no-legend", "paneld*")
+        wait_for(lambda: not run(*jobs).stdout, "the units' jobs to end")
+
     def forget(self) -> None:
         """Stops the daemon, and removes its config and all that it has stored."""
-        run("systemctl", "stop", UNIT, "paneld-off.service", check=False)
+        self.systemctl("stop", check=False)
+        self.wait_units()
         run("systemctl", "reset-failed", "paneld*", check=False)
         for folder in (CONFIG.parent, STATE, RUNTIME):
             shutil.rmtree(folder, ignore_errors=True)

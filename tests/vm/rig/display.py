@@ -33,6 +33,8 @@ class Display:
 
     def plug(self, fbdev: bool = False) -> None:
         """Loads vkms. With `fbdev`, the kernel's console lights the output at once."""
+        if not FBDEV.exists():
+            run("modprobe", "drm_kms_helper")
         FBDEV.write_text(str(int(fbdev)))
         run("modprobe", "vkms", "enable_overlay=1")
         settle_udev()
@@ -58,6 +60,13 @@ class Display:
             return None
         _, clock, hdisplay, _, _, htotal, vdisplay, _, _, vtotal = map(int, found[1].split())
         return Mode(clock, hdisplay, htotal, vdisplay, vtotal)
+
+    def buffer_bytes(self) -> int:
+        """The memory behind all framebuffers. Several may share one buffer, which counts once."""
+        listed = (self.debugfs / "framebuffer").read_text()
+        # `start` is the buffer's offset for mmap, which no other has.
+        buffers = dict(re.findall(r"start=(\w+)\s+size=(\d+)", listed))
+        return sum(map(int, buffers.values()))
 
     def master(self) -> str | None:
         """The name of the process that is DRM master."""

@@ -11,6 +11,8 @@ SOURCE = Path("/src")
 EXAMPLES = Path("/job/examples")
 """The workspace's cargo examples."""
 PACKAGE = Path("/job/paneld.deb")
+RELEASED_PACKAGE = Path("/job/released.deb")
+"""The last release's, which is there with `tests/vm/run --upgrade`."""
 
 PATIENCE = 60.0
 """Seconds. An emulated guest on a busy host can be very slow."""

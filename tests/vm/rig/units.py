@@ -1,7 +1,9 @@
 """Units and drop-ins that last for one test."""
 
+import contextlib
 import re
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from .bench import Rig
@@ -61,6 +63,23 @@ def wait_drawing(rig: Rig, command: str) -> None:
     """Waits until a frame that this program made is being scanned out."""
     drawn = f"allocated by = {command}"
     wait_for(lambda: drawn in rig.display.state() and rig.display.mode(), f"{command} to draw")
+
+
+@contextlib.contextmanager
+def held_back(rig: Rig, unit: str, setting: str) -> Iterator[None]:
+    """Adds a command that waits for the end of the block. `setting` has {wait} in its place."""
+    flag = Path("/run/held-back")
+    wait = f"/bin/sh -c 'while [ -e {flag} ]; do sleep 0.2; done'"
+    add_file(rig, f"{unit}.d/held-back.conf", f"[Service]\n{setting.format(wait=wait)}\n")
+    flag.touch()
+    try:
+        yield
+    finally:
+        flag.unlink()
+
+
+def inhibiting() -> bool:
+    return "paneld" in run("systemd-inhibit", "--list", check=False).stdout
 
 
 def active_since(unit: str) -> float:
