@@ -11,9 +11,26 @@ use super::{Examination, Finding};
 const CHECK: &str = "permissions";
 /// As in paneld.service.
 const USER: &str = "paneld";
-const GROUPS: [&str; 2] = ["video", "tty"];
+const GROUPS: [&str; 1] = ["video"];
 
 impl Examination<'_> {
+    /// The unit's `DeviceAllow=` covers only the classes that /proc/devices lists as it starts.
+    pub(super) fn device_classes(&mut self) {
+        let Ok(listed) = std::fs::read_to_string("/proc/devices") else { return };
+        let uses_i2c = self.board.config.i2c.adapter.is_some();
+        for (class, module, is_needed) in [("drm", "drm", true), ("i2c", "i2c-dev", uses_i2c)] {
+            if is_needed && !listed.split_whitespace().any(|name| name == class) {
+                self.findings.push(Finding::warn(
+                    "kernel modules",
+                    format!(
+                        "{module} is not loaded, so a paneld started now can never use its devices"
+                    ),
+                    &format!("run `modprobe {module}`, then `systemctl restart paneld`"),
+                ));
+            }
+        }
+    }
+
     pub(super) fn permissions(&mut self) {
         let Ok(Some(user)) = User::from_name(USER) else {
             let remedy = "install the package, or run the daemon as root";

@@ -1,9 +1,10 @@
-//! The connector, DRM master and fbdev, all from sysfs, debugfs and /proc. Opening the card would
-//! take master from a daemon or a UI that is about to start.
+//! The connector, DRM master, fbdev and display memory, all from sysfs, debugfs and /proc. Opening
+//! the card would take master from a daemon or a UI that is about to start.
 
+use drm_modes::Mode;
 use nix::unistd::geteuid;
 use paneld_board::config::Handover;
-use paneld_board::devices::{self, Connector};
+use paneld_board::devices::{self, Connector, DisplayMemory};
 
 use super::{Examination, Finding};
 
@@ -25,7 +26,11 @@ impl Examination<'_> {
         });
         self.findings.push(master(&connector, self.board.config.display.handover, is_lit));
         self.findings.push(fbdev(&connector));
+        self.findings.push(memory(&devices::display_memory(&connector), &self.board.mode));
         self.writes.push(connector.card);
+        if self.board.config.display.handover == Handover::Vt {
+            self.writes.push("/dev/tty0".into());
+        }
     }
 }
 
@@ -62,5 +67,33 @@ fn fbdev(connector: &Connector) -> Finding {
             ),
             "boot with drm_kms_helper.fbdev_emulation=0",
         ),
+    }
+}
+
+/// A burn-in refresh or a moving pattern needs 1.25 frames, at four bytes a pixel.
+fn memory(memory: &DisplayMemory, mode: &Mode) -> Finding {
+    const CHECK: &str = "display memory";
+    let mib = |bytes: u64| bytes as f64 / f64::from(1 << 20);
+    let needed = u64::from(mode.hdisplay) * u64::from(mode.vdisplay) * 5;
+    // Room for a UI's three frames too.
+    let advised = (mib(needed) * 3.4).ceil();
+    let (pool, bytes, remedy) = match memory {
+        DisplayMemory::Reserved { node, bytes } => {
+            (&**node, *bytes, format!("make that node {advised} MiB or more in the device tree"))
+        }
+        DisplayMemory::Cma { bytes } => {
+            ("contiguous memory (CMA)", *bytes, format!("boot with cma={advised}M or more"))
+        }
+        _ => return Finding::ok(CHECK, "frames need no contiguous memory"),
+    };
+    let detail = format!(
+        "{pool} has {:.1} MiB, and paneld needs {:.1} MiB beside what a UI takes",
+        mib(bytes),
+        mib(needed)
+    );
+    if bytes >= needed {
+        Finding::ok(CHECK, detail)
+    } else {
+        Finding::warn(CHECK, detail, &format!("{remedy}, which also holds three frames of a UI"))
     }
 }

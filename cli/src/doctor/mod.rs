@@ -67,6 +67,8 @@ fn examine_board(board: &Board, config: &Path, is_lit: bool) -> Vec<Finding> {
     examination.dimmer();
     examination.i2c_adapter();
     examination.display(is_lit);
+    examination.hazards();
+    examination.device_classes();
     examination.permissions();
     examination.assumptions();
     examination.findings
@@ -84,6 +86,11 @@ impl Examination<'_> {
                 remark,
                 "check the config against the board",
             ));
+        }
+        for (key, text) in self.board.warnings() {
+            let (cause, remedy) = text.rsplit_once("; ").unwrap_or((&text, "follow the profile"));
+            let cause = cause.strip_prefix(key).unwrap_or(cause).trim_start();
+            self.findings.push(Finding::warn(key, cause, remedy));
         }
         self.findings.push(Finding::ok("mode", format!("{mode} ({:.3} Hz)", mode.refresh_hz())));
         if config.display.target() == Target::Typical {

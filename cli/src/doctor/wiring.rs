@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use nix::unistd::geteuid;
 use paneld_board::config::Role;
-use paneld_board::devices::{self, CONSUMER, Located, NotFound};
+use paneld_board::devices::{self, CONSUMER, Hazard, Located, NotFound};
 use paneld_panels::{LinkKind, Mistake, read_limited};
 
 use super::{Examination, Finding};
@@ -107,6 +107,11 @@ impl Examination<'_> {
                 format!("not set, so the I2C functions of {} are not offered", profile.model);
             self.findings.push(Finding::ok(KEY, detail));
         }
+    }
+
+    pub(super) fn hazards(&mut self) {
+        let warning = |found: Hazard| Finding::warn(found.key, found.cause, found.remedy);
+        self.findings.extend(devices::find_hazards(self.board).into_iter().map(warning));
     }
 
     /// Reports where a device is, or why it is not.
