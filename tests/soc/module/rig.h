@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef PANELD_RIG_H
+#define PANELD_RIG_H
+
+#include <linux/platform_device.h>
+
+/* Writes a record to ftrace, in a form that tests/vm/rig/timeline.py reads. */
+__printf(1, 2) void report(const char *format, ...);
+
+/* Records the level of a wire at the panel's end. */
+void report_level(const char *wire, bool level);
+
+/* Reads a property of one cell, which is 0 when absent. */
+u32 rig_property(struct device *dev, const char *name);
+
+extern struct platform_driver rig_gpio_driver;
+extern struct platform_driver rig_pwm_driver;
+extern struct platform_driver rig_i2c_driver;
+extern struct platform_driver rig_display_driver;
+
+#endif
