@@ -28,7 +28,7 @@ pub enum Change {
     Vdd(bool),
     OptionPin(bool),
     /// WP, or the I2C enable.
-    BusPin(BusPin, bool),
+    I2cPin(I2cPin, bool),
     Signal(Option<Mode>),
     /// The panel's own receiver has locked, or lost lock.
     Lock(bool),
@@ -37,7 +37,7 @@ pub enum Change {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum BusPin {
+pub enum I2cPin {
     WriteProtect,
     Enable,
 }
@@ -152,7 +152,7 @@ impl Judge {
         let (wire, on) = match change {
             Change::Vdd(on) => (Some(&mut self.vdd), on),
             Change::OptionPin(on) => (Some(&mut self.option_pin), on),
-            Change::BusPin(pin, on) => (Some(&mut self.i2c_pins[pin as usize]), on),
+            Change::I2cPin(pin, on) => (Some(&mut self.i2c_pins[pin as usize]), on),
             Change::Signal(mode) => (Some(&mut self.signal), mode.is_some()),
             Change::Lock(on) => (Some(&mut self.lock), on),
             Change::Backlight(on) => (Some(&mut self.backlight), on),
@@ -200,7 +200,7 @@ impl Judge {
                 findings.at_least("VDD to option pin", risen, power.vdd_to_pins);
                 findings.at_most("VDD to option pin", risen_at_best, power.vdd_to_pins);
             }
-            Change::BusPin(_, true) | Change::I2cTransfer => {
+            Change::I2cPin(_, true) | Change::I2cTransfer => {
                 findings.require(self.vdd.on, "the I2C bus was used with VDD off");
                 findings.at_least("VDD to I2C", risen, power.vdd_to_i2c);
             }
@@ -261,7 +261,7 @@ impl Judge {
                     findings.at_least("pin low to VDD off", pin.since, power.pins_off_to_vdd_off);
                 }
             }
-            Change::BusPin(_, false) | Change::Backlight(false) | Change::Lock(_) => {}
+            Change::I2cPin(_, false) | Change::Backlight(false) | Change::Lock(_) => {}
         }
     }
 

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use paneld_panels::{Catalog, Profile};
 
-use super::Change::{Backlight, BusPin as Pin, I2cTransfer, Lock, OptionPin, Signal, Vdd};
-use super::{BusPin, Change, Finding, Judge};
+use super::Change::{Backlight, I2cPin as Pin, I2cTransfer, Lock, OptionPin, Signal, Vdd};
+use super::{Change, Finding, I2cPin, Judge};
 
 fn signal(modeline: &str) -> Change {
     Signal(Some(modeline.parse().unwrap()))
@@ -29,9 +29,9 @@ fn tightest_cycle() -> Vec<(i64, Change)> {
         (0, Vdd(true)),
         (40, OptionPin(true)),
         (40, signal("148.5 1920 2008 2052 2200 1080 1084 1089 1125")),
-        (180, Pin(BusPin::WriteProtect, true)),
+        (180, Pin(I2cPin::WriteProtect, true)),
         (180, I2cTransfer),
-        (200, Pin(BusPin::WriteProtect, false)),
+        (200, Pin(I2cPin::WriteProtect, false)),
         (1300, Backlight(true)),
         (2000, Backlight(false)),
         (2100, Signal(None)),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::time::Clock;
-use crate::{Action, Instant, Notice, Output, Sequencer};
+use crate::{Action, Instant, Output, Sequencer, SequencerEvent};
 
 /// How long a power-off waits for I2C access to end. Chosen to lie between a VCOM store, under 2 s with
 /// the shipped profiles, and the 5 s for which logind delays a suspend by default.
@@ -52,11 +52,11 @@ impl Sequencer {
 
     pub(crate) fn open_i2c(&mut self, pin: Option<Output>) {
         self.i2c = I2cState::Open { pin, close_by: None };
-        self.notices.push(Notice::BusOpen);
+        self.events.push(SequencerEvent::I2cOpen);
     }
 
     pub(crate) fn deny_i2c(&mut self) {
         self.i2c = I2cState::Closed;
-        self.notices.push(Notice::BusDenied);
+        self.events.push(SequencerEvent::I2cDenied);
     }
 }

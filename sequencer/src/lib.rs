@@ -16,9 +16,10 @@
 //!
 //! # How it works
 //!
-//! The sequencer keeps the level of each wire and when it last changed. [`Sequencer::handle`] takes
-//! an event, and [`Sequencer::next`] compares the wires with what is wanted and gives the one step
-//! that is due, or the time to ask again. No step depends on how the wires came to be as they are.
+//! The sequencer keeps the level of each wire and when it last changed.
+//! [`Sequencer::handle_command`] takes a request or a result, [`Sequencer::next`] compares the wires
+//! with what is wanted and gives the one step that is due or the time to ask again, and
+//! [`Sequencer::take_events`] says what happened. No step depends on how the wires came to be as they are.
 //! The fields of [`Sequencer`] state their invariants, and `tests/invariants.rs` checks them at every
 //! step of the fault campaign.
 //!
@@ -58,8 +59,8 @@
 
 #![doc(hidden)]
 
+mod commands;
 mod down;
-mod events;
 mod i2c;
 mod link;
 mod measure;

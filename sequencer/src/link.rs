@@ -1,7 +1,7 @@
-//! Filters glitches out of HTPDN and LOCKN, and notices a loss of lock.
+//! Filters glitches out of HTPDN and LOCKN, and events a loss of lock.
 
 use crate::time::Clock;
-use crate::{Cause, Input, Instant, Notice, Sequencer, Signal, Wire};
+use crate::{Cause, Input, Instant, Sequencer, SequencerEvent, Signal, Wire};
 
 /// HTPDN or LOCKN behind its glitch filter. One that is not wired always counts as active.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,7 +50,7 @@ impl Sequencer {
         if pin.left_at.take().is_none() {
             pin.left_at = Some(at);
         } else if self.carries_video() {
-            self.notices.push(Notice::Glitch(input));
+            self.events.push(SequencerEvent::Glitch(input));
         }
     }
 
@@ -68,7 +68,7 @@ impl Sequencer {
         self.inputs[input as usize] = FilteredInput { active, since: left_at, left_at: None };
         self.record_edge(Wire::Input(input), active, left_at);
         if is_loss && self.target_is_on() {
-            self.notices.push(Notice::LockLost);
+            self.events.push(SequencerEvent::LockLost);
             self.escalate(Cause::LockLost, clock.now);
         }
         Some(())

@@ -6,7 +6,7 @@ use paneld_panels::Interval;
 
 use crate::time::nanos;
 use crate::wires::Timed;
-use crate::{Input, Instant, Measurement, Notice, Output, Sequencer, Verdict, Wire};
+use crate::{Input, Instant, Measurement, Output, Sequencer, SequencerEvent, Verdict, Wire};
 
 impl Measurement {
     /// An interval that ends at `end`, and began at `start` or up to `leeway` earlier.
@@ -95,7 +95,7 @@ impl Sequencer {
             _ => {}
         }
         let in_time = intervals.iter().all(|interval| interval.verdict != Verdict::Miss);
-        self.notices.push(Notice::Edge { wire, active, at, intervals });
+        self.events.push(SequencerEvent::Edge { wire, active, at, intervals });
         in_time
     }
 }

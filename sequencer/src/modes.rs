@@ -1,6 +1,6 @@
 //! Falls back from a mode that the driver refuses, or sends at an illegal rate.
 
-use crate::{Cause, Instant, LegalMode, Notice, Sequencer, Signal};
+use crate::{Cause, Instant, LegalMode, Sequencer, SequencerEvent, Signal};
 
 impl Sequencer {
     /// Makes the last good mode the wanted one, in place of `refused`. False if there is no other.
@@ -14,7 +14,7 @@ impl Sequencer {
 
     fn fall_back_to(&mut self, good: LegalMode) {
         (self.mode, self.changing_mode) = (good, false);
-        self.notices.push(Notice::ModeRefused);
+        self.events.push(SequencerEvent::ModeRefused);
     }
 
     pub(crate) fn rate_measured(&mut self, mode: LegalMode, legal: bool, now: Instant) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Cause, Instant, Notice, Output, Sequencer};
+use crate::{Cause, Instant, Output, Sequencer, SequencerEvent};
 
 /// A panel that stays lit this long gets all its tries back. Chosen, as several whole power cycles.
 const STABLE: Duration = Duration::from_secs(10);
@@ -61,13 +61,13 @@ impl Sequencer {
         if signal_may_help && recovery.retrains < self.plan.retrains {
             recovery.retrains += 1;
             recovery.retrain = true;
-            self.notices.push(Notice::Retraining(cause));
+            self.events.push(SequencerEvent::Retraining(cause));
         } else if recovery.power_cycles < self.plan.power_cycles {
             recovery.backoff =
                 self.plan.backoff * (1 << recovery.power_cycles.min(MOST_BACKOFF_DOUBLINGS));
             recovery.power_cycles += 1;
             self.must_cycle = true;
-            self.notices.push(Notice::PowerCycling(cause));
+            self.events.push(SequencerEvent::PowerCycling(cause));
         } else {
             self.enter_fault(cause);
         }
@@ -75,6 +75,6 @@ impl Sequencer {
 
     pub(crate) fn enter_fault(&mut self, cause: Cause) {
         self.fault = Some(cause);
-        self.notices.push(Notice::GaveUp(cause));
+        self.events.push(SequencerEvent::GaveUp(cause));
     }
 }

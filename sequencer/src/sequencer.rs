@@ -8,8 +8,8 @@ use crate::recovery::Recovery;
 use crate::time::Clock;
 use crate::wires::{Level, Outputs, Retry, Timed};
 use crate::{
-    Action, Cause, DisplayOp, Found, Hold, Input, Instant, LegalMode, Notice, Output, Plan, Signal,
-    Step,
+    Action, Cause, DisplayOp, Found, Hold, Input, Instant, LegalMode, Output, Plan, SequencerEvent,
+    Signal, Step,
 };
 
 /// Who can change the signal.
@@ -78,7 +78,7 @@ pub struct Sequencer {
     pub(crate) disable_retry: Retry,
     pub(crate) claim_again_at: Instant,
 
-    pub(crate) notices: Vec<Notice>,
+    pub(crate) events: Vec<SequencerEvent>,
 }
 
 impl Sequencer {
@@ -133,7 +133,7 @@ impl Sequencer {
             switch_retries: [Retry::NONE; Output::ALL.len()],
             disable_retry: Retry::NONE,
             claim_again_at: Instant::LONG_AGO,
-            notices: Vec::new(),
+            events: Vec::new(),
             plan,
         }
     }
@@ -143,7 +143,7 @@ impl Sequencer {
         self.plan = plan;
     }
 
-    /// The step that is due. Call it after every event, until it says to wait.
+    /// The step that is due. Call it after every command, until it says to wait.
     pub fn next(&mut self, now: Instant) -> Step {
         let mut clock = Clock { now, deadline: None };
         self.filter_input(Input::Htpdn, &mut clock);
@@ -171,8 +171,9 @@ impl Sequencer {
         action.map_or(Step::Wait(clock.deadline), Step::Do)
     }
 
-    pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.notices)
+    /// What has happened since the last call.
+    pub fn take_events(&mut self) -> Vec<SequencerEvent> {
+        std::mem::take(&mut self.events)
     }
 
     /// The user has requested power, and neither a hold nor a fault overrules that.

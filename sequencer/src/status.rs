@@ -26,12 +26,12 @@ impl State {
 /// Why the panel is in its state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Reason {
-    Wish,
+    Requested,
     Hold(Hold),
     ChangingMode,
     /// The UI blanked the output, and the board is set to follow.
     Blanked,
-    Trouble(Cause),
+    Error(Cause),
     /// Something that has to go off will not. It is tried again for as long as it takes.
     Stuck(Cause),
 }
@@ -59,19 +59,19 @@ impl Sequencer {
             (State::Fault, Reason::Stuck(cause))
         } else if let Some(cause) = self.fault {
             let winding_down = if self.requested_on { State::Recovering } else { State::Stopping };
-            (if down { State::Fault } else { winding_down }, Reason::Trouble(cause))
+            (if down { State::Fault } else { winding_down }, Reason::Error(cause))
         } else if let Some(hold) = self.holds.first() {
             (halted, Reason::Hold(*hold))
         } else if !self.requested_on {
-            (halted, if self.blanked_off { Reason::Blanked } else { Reason::Wish })
+            (halted, if self.blanked_off { Reason::Blanked } else { Reason::Requested })
         } else if let Some(cause) = self.recovery.cause {
-            (State::Recovering, Reason::Trouble(cause))
+            (State::Recovering, Reason::Error(cause))
         } else if self.is_lit() {
-            (State::On, Reason::Wish)
+            (State::On, Reason::Requested)
         } else if self.changing_mode && self.had_signal && self.is_powered() {
             (State::Starting, Reason::ChangingMode)
         } else {
-            (State::Starting, Reason::Wish)
+            (State::Starting, Reason::Requested)
         }
     }
 
@@ -93,7 +93,7 @@ impl Sequencer {
         }
     }
 
-    pub fn wish(&self) -> bool {
+    pub fn requested_on(&self) -> bool {
         self.requested_on
     }
 

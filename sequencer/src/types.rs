@@ -75,17 +75,18 @@ pub struct Found {
     pub off_since: Option<Instant>,
 }
 
+/// What goes in: a request, the result of an action, or a change that a device reports.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Event {
+pub enum SequencerCommand {
     /// The user's request for power, on or off. A request for on clears a fault.
-    Wish(bool),
+    RequestPower(bool),
     Hold(Hold, bool),
     SetMode(LegalMode),
     /// Keep the display from the UI, to show a picture of our own.
     Borrow(bool),
     /// Asks for I2C access, with this pin high for as long as it lasts.
-    OpenBus(Option<Output>),
-    CloseBus,
+    OpenI2c(Option<Output>),
+    CloseI2c,
     /// Power down into a fault, because the daemon keeps dying.
     CrashLoop,
     /// `at` is when the edge happened, which may be a little before it is handled.
@@ -127,7 +128,7 @@ pub enum Event {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Step {
     Do(Action),
-    /// Nothing is due before this time, or before the next event.
+    /// Nothing is due before this time, or before the next command.
     Wait(Option<Instant>),
 }
 
@@ -209,9 +210,9 @@ pub enum Verdict {
     Miss,
 }
 
-/// Something worth telling a caller or the log.
+/// What comes out, for callers, the trace and the log.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Notice {
+pub enum SequencerEvent {
     Edge {
         wire: Wire,
         active: bool,
@@ -227,7 +228,7 @@ pub enum Notice {
     DisplayHeld,
     /// The driver refused a mode or sent it at an illegal rate, so the last good one is wanted again.
     ModeRefused,
-    BusOpen,
+    I2cOpen,
     /// I2C access was refused, or has been withdrawn.
-    BusDenied,
+    I2cDenied,
 }

@@ -10,7 +10,7 @@ use crate::{Action, Cause, DisplayOp, Input, Output, Sequencer, Signal};
 /// A UI that stops the signal for longer has blanked the output, and is not just changing mode.
 /// Chosen, as many times the few frames that a modeset takes.
 const UI_MODESET: Duration = Duration::from_millis(300);
-/// From stopping the signal to starting it again, so that the receiver notices and retrains. Chosen,
+/// From stopping the signal to starting it again, so that the receiver events and retrains. Chosen,
 /// as about one frame: no datasheet gives a figure.
 const SIGNAL_GAP: Duration = Duration::from_millis(20);
 

@@ -62,9 +62,9 @@ fn outcome(goal: Goal, sequencer: &Sequencer, details: &Details) -> Option<Resul
                 .then_some(Ok(()))
         }
         Goal::Off if sequencer.is_down() => Some(Ok(())),
-        Goal::Off if sequencer.wish() => superseded("PowerOn was called meanwhile"),
+        Goal::Off if sequencer.requested_on() => superseded("PowerOn was called meanwhile"),
         Goal::Off => matches!(reason, Reason::Stuck(_)).then(|| Err(Error::Fault(why()))),
-        Goal::On if !sequencer.wish() => superseded(&why()),
+        Goal::On if !sequencer.requested_on() => superseded(&why()),
         Goal::On => match (state, reason) {
             (State::On, _) => Some(Ok(())),
             (State::Fault, _) => Some(Err(Error::Fault(why()))),

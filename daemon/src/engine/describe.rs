@@ -43,11 +43,11 @@ impl Details {
     pub fn reason(&self, sequencer: &Sequencer) -> String {
         let (state, reason) = sequencer.state();
         let why = match reason {
-            Reason::Wish => self.request.to_owned(),
+            Reason::Requested => self.request.to_owned(),
             Reason::Hold(hold) => self.holds.get(&hold).cloned().unwrap_or_default(),
             Reason::ChangingMode => "changing the refresh rate".into(),
             Reason::Blanked => self.cause(Cause::UiBlanked),
-            Reason::Trouble(cause) => self.cause(cause),
+            Reason::Error(cause) => self.cause(cause),
             Reason::Stuck(cause) => format!("{}; still trying", self.cause(cause)),
         };
         match &self.holder {

@@ -3,7 +3,7 @@
 use drm_modes::Mode;
 use paneld_board::Board;
 use paneld_board::config::{OnBlank, OnMissedMaximum};
-use paneld_sequencer::{Event, Found, Input, Instant, LegalMode, Output, Plan, Signal};
+use paneld_sequencer::{Found, Input, Instant, LegalMode, Output, Plan, SequencerCommand, Signal};
 
 use crate::ports::{Part, PartId};
 
@@ -65,14 +65,14 @@ pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found
 }
 
 /// For a part that was gone. The power cycle that follows switches off a line that is in doubt.
-pub fn found_again(board: &Board, part: &Part, at: Instant) -> Event {
+pub fn found_again(board: &Board, part: &Part, at: Instant) -> SequencerCommand {
     match *part {
         Part::Output { output, level, .. } => {
-            Event::OutputFound { output, on: level.on || !level.is_sure }
+            SequencerCommand::OutputFound { output, on: level.on || !level.is_sure }
         }
-        Part::Input { input, active, .. } => Event::Input { input, active, at },
+        Part::Input { input, active, .. } => SequencerCommand::Input { input, active, at },
         Part::Display { mode, owned, .. } => {
-            Event::DisplayFound { signal: signal(board, mode), owned }
+            SequencerCommand::DisplayFound { signal: signal(board, mode), owned }
         }
     }
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use drm_modes::Mode;
 use paneld_board::Board;
 use paneld_sequencer::{
-    Action, Cause, DisplayOp, Event, Hold, Input, Instant, LegalMode, MeasuredRate, Notice, Output,
-    RateVerdict, Reason, Sequencer, Signal, State, Step, Wire,
+    Action, Cause, DisplayOp, Hold, Input, Instant, LegalMode, MeasuredRate, Output, RateVerdict,
+    Reason, Sequencer, SequencerCommand, SequencerEvent, Signal, State, Step, Wire,
 };
 
 use super::callers::{Callers, Goal};
@@ -110,7 +110,7 @@ impl<H: Hardware> Policy<H> {
             restarting: false,
         };
         if crash_loop {
-            policy.send_event(Event::CrashLoop);
+            policy.send_command(SequencerCommand::CrashLoop);
         }
         parts.into_iter().try_for_each(|part| policy.attach(part))?;
         missing
@@ -120,25 +120,25 @@ impl<H: Hardware> Policy<H> {
         Ok(policy)
     }
 
-    fn send_event(&mut self, event: Event) {
-        self.sequencer.handle(self.hardware.now(), event);
+    fn send_command(&mut self, command: SequencerCommand) {
+        self.sequencer.handle_command(self.hardware.now(), command);
     }
 
     pub fn handle_command(&mut self, command: Command) {
         match command {
             Command::Power(on, reply) => {
-                if self.sequencer.wish() != on || self.sequencer.state().0 == State::Fault {
+                if self.sequencer.requested_on() != on || self.sequencer.state().0 == State::Fault {
                     self.details.request =
                         if on { "PowerOn was called" } else { "PowerOff was called" };
                 }
-                self.send_event(Event::Wish(on));
+                self.send_command(SequencerCommand::RequestPower(on));
                 // Before the first edge, so that a crash after it still ends where the user wanted.
                 self.save_requested();
                 self.callers.add(if on { Goal::On } else { Goal::Off }, reply);
             }
             Command::SetMode(mode, reply) => match LegalMode::new(&self.board.profile, mode) {
                 Ok(mode) => {
-                    self.send_event(Event::SetMode(mode));
+                    self.send_command(SequencerCommand::SetMode(mode));
                     if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
                         self.details.request = "another refresh rate was asked for";
                     }
@@ -157,7 +157,7 @@ impl<H: Hardware> Policy<H> {
             Command::Show(command) => {
                 self.fail_show(&Error::Superseded("another picture took its place".into()));
                 self.show = Some(Show::new(command));
-                self.send_event(Event::Borrow(true));
+                self.send_command(SequencerCommand::Borrow(true));
             }
             Command::EndShow(id) => drop(self.show.take_if(|show| show.id == id)),
             Command::OpenI2c(_, reply) if self.restarting => {
@@ -165,14 +165,14 @@ impl<H: Hardware> Policy<H> {
             }
             Command::OpenI2c(pin, reply) => {
                 self.i2c_caller = Some(reply);
-                self.send_event(Event::OpenBus(
+                self.send_command(SequencerCommand::OpenI2c(
                     pin.filter(|pin| self.hardware.has(PartId::Output(*pin))),
                 ));
             }
             Command::CloseI2c => {
                 // It also calls off a request that is still waiting for the panel.
                 self.answer_i2c_caller(Err(self.status().not_powered()));
-                self.send_event(Event::CloseBus);
+                self.send_command(SequencerCommand::CloseI2c);
             }
             Command::Dim(reply) => {
                 let dimmed =
@@ -185,7 +185,7 @@ impl<H: Hardware> Policy<H> {
                 if board.mode != self.board.mode
                     && let Ok(mode) = LegalMode::new(&board.profile, board.mode)
                 {
-                    self.send_event(Event::SetMode(mode));
+                    self.send_command(SequencerCommand::SetMode(mode));
                 }
                 self.board = board;
             }
@@ -201,19 +201,21 @@ impl<H: Hardware> Policy<H> {
 
     pub fn handle_input(&mut self, input: Input, event: InputEvent) {
         match event {
-            InputEvent::Edge { active, at } => self.send_event(Event::Input { input, active, at }),
-            InputEvent::Glitch => self.handle_notice(Notice::Glitch(input)),
+            InputEvent::Edge { active, at } => {
+                self.send_command(SequencerCommand::Input { input, active, at })
+            }
+            InputEvent::Glitch => self.handle_sequencer_event(SequencerEvent::Glitch(input)),
         }
     }
 
     pub fn handle_display(&mut self, event: DisplayEvent) {
         match event {
             DisplayEvent::Claimed(holder) => {
-                self.send_event(Event::DisplayDone { ok: holder.is_none() });
+                self.send_command(SequencerCommand::DisplayDone { ok: holder.is_none() });
                 self.details.holder = holder;
             }
             DisplayEvent::Done(op, result) => {
-                self.send_event(Event::DisplayDone { ok: result.is_ok() });
+                self.send_command(SequencerCommand::DisplayDone { ok: result.is_ok() });
                 let error = result.err().map(|error| error.to_string());
                 if op == DisplayOp::Release {
                     self.outbox.warn(
@@ -234,7 +236,7 @@ impl<H: Hardware> Policy<H> {
             }
             DisplayEvent::Seen(mode) => {
                 self.note_foreign_mode(mode);
-                self.send_event(Event::SignalSeen(plan::signal(&self.board, mode)));
+                self.send_command(SequencerCommand::SignalSeen(plan::signal(&self.board, mode)));
             }
             DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
             DisplayEvent::Shown(id, result) => {
@@ -259,17 +261,19 @@ impl<H: Hardware> Policy<H> {
                     let why = format!("cannot use a device that came back: {error}");
                     return self.handle_hotplug(HotplugEvent::Detached(id, why));
                 }
-                self.send_event(found);
+                self.send_command(found);
                 self.missing.remove(&id);
             }
             HotplugEvent::Detached(id, why) => {
                 self.hardware.detach(id);
                 match id {
-                    PartId::Output(output) => self.send_event(Event::OutputLost(output)),
+                    PartId::Output(output) => {
+                        self.send_command(SequencerCommand::OutputLost(output))
+                    }
                     PartId::Input(_) => {}
                     PartId::Display => {
                         self.details.holder = None;
-                        self.send_event(Event::DisplayLost);
+                        self.send_command(SequencerCommand::DisplayLost);
                     }
                 }
                 self.missing.insert(id, why);
@@ -287,7 +291,7 @@ impl<H: Hardware> Policy<H> {
     }
 
     fn hold(&mut self, hold: Hold, reason: Option<String>) {
-        self.send_event(Event::Hold(hold, reason.is_some()));
+        self.send_command(SequencerCommand::Hold(hold, reason.is_some()));
         self.details.holds.insert(hold, reason.unwrap_or_default());
     }
 
@@ -312,7 +316,7 @@ impl<H: Hardware> Policy<H> {
             if !legal {
                 self.details.illegal_rate = warning.clone().unwrap_or_default();
             }
-            self.send_event(Event::RateMeasured { mode: on_wire, legal });
+            self.send_command(SequencerCommand::RateMeasured { mode: on_wire, legal });
             self.outbox.warn("rate", warning);
         }
     }
@@ -326,7 +330,7 @@ impl<H: Hardware> Policy<H> {
                 Step::Do(Action::Display(op)) if self.hardware.has(PartId::Display) => {
                     self.hardware.send_to_display(DisplayCommand::Run(op));
                 }
-                Step::Do(Action::Display(_)) => self.send_event(Event::DisplayLost),
+                Step::Do(Action::Display(_)) => self.send_command(SequencerCommand::DisplayLost),
             }
         }
     }
@@ -335,7 +339,10 @@ impl<H: Hardware> Policy<H> {
     pub fn advance(&mut self) -> Option<Instant> {
         let deadline = loop {
             let deadline = self.act();
-            self.sequencer.take_notices().into_iter().for_each(|notice| self.handle_notice(notice));
+            self.sequencer
+                .take_events()
+                .into_iter()
+                .for_each(|event| self.handle_sequencer_event(event));
             if !self.poll_show() {
                 break deadline;
             }
@@ -350,7 +357,7 @@ impl<H: Hardware> Policy<H> {
             && let Signal::Legal(mode) = self.sequencer.signal()
         {
             // Keep the UI's mode, or every power-on would set the refused one again.
-            self.send_event(Event::SetMode(mode));
+            self.send_command(SequencerCommand::SetMode(mode));
         }
         self.save_requested();
         self.outbox.flush(self.status());
@@ -363,7 +370,7 @@ impl<H: Hardware> Policy<H> {
             self.session.remove::<OffSince>();
         }
         let result = self.hardware.switch(output, on);
-        self.send_event(Event::Switched { output, on, ok: result.is_ok() });
+        self.send_command(SequencerCommand::Switched { output, on, ok: result.is_ok() });
         if output == Output::Vdd {
             self.power_changed();
         }
@@ -384,17 +391,17 @@ impl<H: Hardware> Policy<H> {
     fn save_requested(&mut self) {
         let mode =
             Some(self.sequencer.wanted_mode().mode()).filter(|mode| *mode != self.board.mode);
-        let requested = Requested { on: Some(self.sequencer.wish()), mode };
+        let requested = Requested { on: Some(self.sequencer.requested_on()), mode };
         if requested != self.saved {
             let _ = self.session.save(&requested);
             self.saved = requested;
         }
     }
 
-    fn handle_notice(&mut self, notice: Notice) {
+    fn handle_sequencer_event(&mut self, event: SequencerEvent) {
         let count = |counter: &mut u32| *counter = counter.saturating_add(1);
-        match notice {
-            Notice::Edge { wire, active, at, intervals } => {
+        match event {
+            SequencerEvent::Edge { wire, active, at, intervals } => {
                 if (wire, active) == (Wire::Output(Output::Vdd), true) {
                     count(&mut self.counters.power_ups);
                 }
@@ -405,18 +412,18 @@ impl<H: Hardware> Policy<H> {
                     self.details.missed = missed;
                 }
             }
-            Notice::Glitch(_) => count(&mut self.counters.lock_glitches),
-            Notice::LockLost => count(&mut self.counters.lock_losses),
-            Notice::Retraining(cause) => {
+            SequencerEvent::Glitch(_) => count(&mut self.counters.lock_glitches),
+            SequencerEvent::LockLost => count(&mut self.counters.lock_losses),
+            SequencerEvent::Retraining(cause) => {
                 count(&mut self.counters.retrains);
                 self.log_remedy("cycling the signal", cause);
             }
-            Notice::PowerCycling(cause) => {
+            SequencerEvent::PowerCycling(cause) => {
                 count(&mut self.counters.recovery_cycles);
                 self.log_remedy("cycling the power", cause);
             }
-            Notice::GaveUp(cause) => self.log_remedy("giving up", cause),
-            Notice::DisplayHeld => {
+            SequencerEvent::GaveUp(cause) => self.log_remedy("giving up", cause),
+            SequencerEvent::DisplayHeld => {
                 let error = Error::DisplayHeld(self.details.holder.clone().unwrap_or_default());
                 self.callers.fail(
                     &error,
@@ -425,18 +432,22 @@ impl<H: Hardware> Policy<H> {
                 );
                 self.fail_show(&error);
             }
-            Notice::ModeRefused => {
+            SequencerEvent::ModeRefused => {
                 let error = Error::ModeRefused(match self.sequencer.state().1 {
-                    Reason::Trouble(cause @ Cause::IllegalRate) => self.details.cause(cause),
+                    Reason::Error(cause @ Cause::IllegalRate) => self.details.cause(cause),
                     _ => format!("the driver refused the mode: {}", self.details.display_error),
                 });
                 self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
             }
-            Notice::BusOpen => self.answer_i2c_caller(Ok(())),
-            Notice::BusDenied => self.answer_i2c_caller(Err(match self.sequencer.wants_power() {
-                true => Error::Io(format!("cannot raise the pin: {}", self.details.switch_error)),
-                false => self.status().not_powered(),
-            })),
+            SequencerEvent::I2cOpen => self.answer_i2c_caller(Ok(())),
+            SequencerEvent::I2cDenied => {
+                self.answer_i2c_caller(Err(match self.sequencer.wants_power() {
+                    true => {
+                        Error::Io(format!("cannot raise the pin: {}", self.details.switch_error))
+                    }
+                    false => self.status().not_powered(),
+                }))
+            }
         }
     }
 
@@ -473,7 +484,7 @@ impl<H: Hardware> Policy<H> {
         let is_over = self.show.is_none() && self.sequencer.is_borrowed();
         if is_over {
             self.hardware.send_to_display(DisplayCommand::EndShow);
-            self.send_event(Event::Borrow(false));
+            self.send_command(SequencerCommand::Borrow(false));
         }
         is_over
     }

@@ -40,8 +40,8 @@ const STARTS: [Start; 4] = [
 ];
 
 impl Start {
-    fn world(self, setup: &Setup, wish: bool) -> World<'_> {
-        let mut world = World::new(setup, wish && matches!(self, Self::Dark));
+    fn world(self, setup: &Setup, requested_on: bool) -> World<'_> {
+        let mut world = World::new(setup, requested_on && matches!(self, Self::Dark));
         let unreadable = match self {
             Self::Dark => return world,
             Self::DarkButUnreadable => Unreadable::Everything,
@@ -54,7 +54,10 @@ impl Start {
                 unreadable
             }
         };
-        world.disturb_all(&[Disturbance::BlindRestart(unreadable), Disturbance::Wish(wish)]);
+        world.disturb_all(&[
+            Disturbance::BlindRestart(unreadable),
+            Disturbance::RequestPower(requested_on),
+        ]);
         world
     }
 }
@@ -123,7 +126,7 @@ fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
     for seed in 0..schedules {
         let mut random = fastrand::Rng::with_seed(seed);
         let setup = panels[seed as usize % panels.len()].varied(&mut random);
-        let (start, wish) = (STARTS[random.usize(..STARTS.len())], random.bool());
+        let (start, requested_on) = (STARTS[random.usize(..STARTS.len())], random.bool());
         // Pauses from a microsecond to half a minute, each order of magnitude as likely as the next.
         let step = |_| {
             (
@@ -135,12 +138,12 @@ fn no_random_schedule_breaks_a_rule_or_fails_to_settle() {
         explain_failure(
             || {
                 format!(
-                    "seed {seed}, {}, {start:?}, wish {wish}, {:?}\n{schedule:?}",
+                    "seed {seed}, {}, {start:?}, requested_on {requested_on}, {:?}\n{schedule:?}",
                     setup.profile.model, setup.plan
                 )
             },
             || {
-                let mut world = start.world(&setup, wish);
+                let mut world = start.world(&setup, requested_on);
                 for (pause, disturbance) in &schedule {
                     world.run_for(*pause);
                     world.disturb(*disturbance);

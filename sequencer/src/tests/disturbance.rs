@@ -3,16 +3,16 @@
 use super::setup::ms;
 use super::world::{Mishap, Unreadable, World};
 use crate::i2c::I2cState;
-use crate::{DisplayOp, Event, Hold, Output, Signal, State};
+use crate::{DisplayOp, Hold, Output, SequencerCommand, Signal, State};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Disturbance {
-    Wish(bool),
+    RequestPower(bool),
     Suspend(bool),
     Rate(usize),
     Borrow(bool),
-    OpenBus,
-    CloseBus,
+    OpenI2c,
+    CloseI2c,
     CanLock(bool),
     Present(bool),
     /// LOCKN is high for this many milliseconds.
@@ -37,16 +37,16 @@ pub enum Disturbance {
 use Disturbance::*;
 
 pub const ALL: [Disturbance; 37] = [
-    Wish(true),
-    Wish(false),
+    RequestPower(true),
+    RequestPower(false),
     Suspend(true),
     Suspend(false),
     Rate(0),
     Rate(1),
     Borrow(true),
     Borrow(false),
-    OpenBus,
-    CloseBus,
+    OpenI2c,
+    CloseI2c,
     CanLock(false),
     CanLock(true),
     Present(false),
@@ -79,15 +79,15 @@ pub const ALL: [Disturbance; 37] = [
 impl World<'_> {
     pub fn disturb(&mut self, disturbance: Disturbance) {
         match disturbance {
-            Wish(on) => self.send_event(Event::Wish(on)),
-            Suspend(on) => self.send_event(Event::Hold(Hold::Suspend, on)),
-            Rate(index) => self.send_event(Event::SetMode(self.setup.modes[index])),
-            Borrow(on) => self.send_event(Event::Borrow(on)),
-            OpenBus if self.sequencer.i2c == I2cState::Closed => {
-                self.send_event(Event::OpenBus(Some(Output::WriteProtect)))
+            RequestPower(on) => self.send_command(SequencerCommand::RequestPower(on)),
+            Suspend(on) => self.send_command(SequencerCommand::Hold(Hold::Suspend, on)),
+            Rate(index) => self.send_command(SequencerCommand::SetMode(self.setup.modes[index])),
+            Borrow(on) => self.send_command(SequencerCommand::Borrow(on)),
+            OpenI2c if self.sequencer.i2c == I2cState::Closed => {
+                self.send_command(SequencerCommand::OpenI2c(Some(Output::WriteProtect)))
             }
-            OpenBus => {}
-            CloseBus => self.send_event(Event::CloseBus),
+            OpenI2c => {}
+            CloseI2c => self.send_command(SequencerCommand::CloseI2c),
             CanLock(can) => self.facts.cannot_lock = !can,
             Present(present) => self.facts.absent = !present,
             Pulse(length) => self.times.pulse_ends = self.now + ms(length),
@@ -114,7 +114,7 @@ impl World<'_> {
     fn measure_rate(&mut self, legal: bool) {
         if let Signal::Legal(mode) = self.signal {
             self.facts.rate_is_illegal |= !legal;
-            self.send_event(Event::RateMeasured { mode, legal });
+            self.send_command(SequencerCommand::RateMeasured { mode, legal });
         }
     }
 
@@ -123,7 +123,7 @@ impl World<'_> {
             self.facts.lateness_excused = true;
             for signal in [Signal::Off, signal] {
                 self.set_signal(signal, false);
-                self.send_event(Event::SignalSeen(signal));
+                self.send_command(SequencerCommand::SignalSeen(signal));
             }
         }
     }
@@ -138,9 +138,9 @@ impl World<'_> {
         self.facts.off_time_recorded = false;
         for output in Output::ALL {
             self.set_output(output, false, false);
-            self.send_event(match self.facts.lines_gone {
-                true => Event::OutputLost(output),
-                false => Event::OutputFound { output, on: false },
+            self.send_command(match self.facts.lines_gone {
+                true => SequencerCommand::OutputLost(output),
+                false => SequencerCommand::OutputFound { output, on: false },
             });
         }
         self.devices_changed();
@@ -152,16 +152,16 @@ impl World<'_> {
         if self.signal != Signal::Off {
             self.set_signal(Signal::Off, false);
         }
-        self.send_event(match self.facts.display_gone {
-            true => Event::DisplayLost,
-            false => Event::DisplayFound { signal: Signal::Off, owned: true },
+        self.send_command(match self.facts.display_gone {
+            true => SequencerCommand::DisplayLost,
+            false => SequencerCommand::DisplayFound { signal: Signal::Off, owned: true },
         });
         self.devices_changed();
     }
 
     fn devices_changed(&mut self) {
         self.facts.lateness_excused = true;
-        self.send_event(Event::Hold(
+        self.send_command(SequencerCommand::Hold(
             Hold::MissingDevice,
             self.facts.lines_gone || self.facts.display_gone,
         ));
@@ -178,9 +178,9 @@ impl World<'_> {
             self.replug_display();
         }
         (self.facts.slow, self.facts.mishap) = (false, None);
-        self.disturb_all(&[CanLock(true), Present(true), Suspend(false), CloseBus, Borrow(false)]);
+        self.disturb_all(&[CanLock(true), Present(true), Suspend(false), CloseI2c, Borrow(false)]);
         self.settle();
-        self.disturb(Wish(true));
+        self.disturb(RequestPower(true));
         assert_eq!(self.settle(), State::On);
         assert!(
             self.facts.ui_has_display || self.sequencer.ui_has_display(),

@@ -4,8 +4,8 @@ use super::disturbance::Disturbance::*;
 use super::setup::{Setup, T320, ms};
 use super::world::World;
 use crate::Cause::IllegalRate;
-use crate::Notice::{GaveUp, ModeRefused, Retraining};
-use crate::{Event, Output, Reason, Signal, State};
+use crate::SequencerEvent::{GaveUp, ModeRefused, Retraining};
+use crate::{Output, Reason, SequencerCommand, Signal, State};
 
 /// Lit in the first mode, whose rate has been found legal.
 fn measured(setup: &Setup) -> World<'_> {
@@ -21,7 +21,7 @@ fn a_requested_mode_gives_way_to_the_last_measured_one_and_costs_no_try() {
     world.record(|w| w.disturb(Rate(1)));
     let record = world.record(|world| {
         world.disturb(RateIsLegal(false));
-        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(IllegalRate)));
+        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Error(IllegalRate)));
     });
     assert_eq!(record.edges(), "0 -Backlight, 35 -Signal, 57 +Signal, 507 +Backlight");
     assert_eq!(record.remarks(), [ModeRefused]);
@@ -38,7 +38,7 @@ fn with_no_other_measured_mode_it_is_a_fault() {
         let record = world.record(|w| w.disturb(RateIsLegal(false)));
         assert!(record.edges().starts_with("0 -Backlight"), "{}", record.edges());
         assert_eq!(record.remarks(), [GaveUp(IllegalRate)]);
-        assert_eq!(world.sequencer.state(), (State::Fault, Reason::Trouble(IllegalRate)));
+        assert_eq!(world.sequencer.state(), (State::Fault, Reason::Error(IllegalRate)));
     }
 }
 
@@ -85,6 +85,6 @@ fn a_request_for_another_mode_outlives_the_verdict_on_the_old_one() {
 #[test]
 fn a_verdict_on_a_mode_that_is_not_on_the_wire_changes_nothing() {
     let setup = Setup::new(T320);
-    let stale = Event::RateMeasured { mode: setup.modes[1], legal: false };
-    assert_eq!(World::lit(&setup).record(|w| w.send_event(stale)).notices, []);
+    let stale = SequencerCommand::RateMeasured { mode: setup.modes[1], legal: false };
+    assert_eq!(World::lit(&setup).record(|w| w.send_command(stale)).events, []);
 }

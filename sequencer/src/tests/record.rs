@@ -2,11 +2,11 @@
 
 use super::setup::{Setup, ms};
 use super::world::World;
-use crate::{Input, Instant, Notice, Output, State, Verdict, Wire};
+use crate::{Input, Instant, Output, SequencerEvent, State, Verdict, Wire};
 
 pub struct Record {
     began: Instant,
-    pub notices: Vec<Notice>,
+    pub events: Vec<SequencerEvent>,
 }
 
 impl<'a> World<'a> {
@@ -21,19 +21,19 @@ impl<'a> World<'a> {
     /// Does `act`, lets the world settle, and returns what happened.
     pub fn record(&mut self, act: impl FnOnce(&mut Self)) -> Record {
         let began = self.now;
-        self.notices = Some(Vec::new());
+        self.events = Some(Vec::new());
         act(self);
         self.react();
         self.settle();
-        Record { began, notices: self.notices.take().unwrap() }
+        Record { began, events: self.events.take().unwrap() }
     }
 }
 
 impl Record {
     /// The driven wires, each edge with its whole milliseconds: `0 +Vdd, 72 +Signal`.
     pub fn edges(&self) -> String {
-        let edge = |notice: &Notice| {
-            let Notice::Edge { wire, active, at, .. } = notice else { return None };
+        let edge = |event: &SequencerEvent| {
+            let SequencerEvent::Edge { wire, active, at, .. } = event else { return None };
             let name = match wire {
                 Wire::Output(output) => format!("{output:?}"),
                 Wire::Signal => "Signal".into(),
@@ -42,13 +42,13 @@ impl Record {
             let sign = if *active { '+' } else { '-' };
             Some(format!("{} {sign}{name}", at.since(self.began).as_millis()))
         };
-        self.notices.iter().filter_map(edge).collect::<Vec<_>>().join(", ")
+        self.events.iter().filter_map(edge).collect::<Vec<_>>().join(", ")
     }
 
     /// Each measured interval in whole milliseconds, with `!` after a miss and `?` if unsure.
     pub fn intervals(&self) -> String {
-        let measured = self.notices.iter().flat_map(|notice| match notice {
-            Notice::Edge { intervals, .. } => &intervals[..],
+        let measured = self.events.iter().flat_map(|event| match event {
+            SequencerEvent::Edge { intervals, .. } => &intervals[..],
             _ => &[],
         });
         let text = measured.map(|m| {
@@ -67,8 +67,8 @@ impl Record {
     }
 
     /// All but the edges.
-    pub fn remarks(&self) -> Vec<Notice> {
-        self.notices.iter().filter(|n| !matches!(n, Notice::Edge { .. })).cloned().collect()
+    pub fn remarks(&self) -> Vec<SequencerEvent> {
+        self.events.iter().filter(|n| !matches!(n, SequencerEvent::Edge { .. })).cloned().collect()
     }
 
     pub fn count(&self, output: Output) -> usize {
@@ -76,8 +76,8 @@ impl Record {
     }
 
     pub fn has_edge_on(&self, input: Input) -> bool {
-        self.notices
+        self.events
             .iter()
-            .any(|n| matches!(n, Notice::Edge { wire, .. } if *wire == Wire::Input(input)))
+            .any(|n| matches!(n, SequencerEvent::Edge { wire, .. } if *wire == Wire::Input(input)))
     }
 }

@@ -3,14 +3,14 @@
 use super::disturbance::Disturbance::*;
 use super::setup::{P500, Setup, T320, T550, ms};
 use super::world::{Mishap, World};
-use crate::Notice::{GaveUp, Glitch, LockLost, PowerCycling, Retraining};
-use crate::{Cause, Event, Input, LinkState, Output, Reason, State, Wire};
+use crate::SequencerEvent::{GaveUp, Glitch, LockLost, PowerCycling, Retraining};
+use crate::{Cause, Input, LinkState, Output, Reason, SequencerCommand, State, Wire};
 
 #[test]
 fn a_pulse_under_the_glitch_time_is_only_counted() {
     let setup = Setup::new(P500);
     let mut world = World::lit(&setup);
-    assert_eq!(world.record(|w| w.disturb(Pulse(4))).notices, [Glitch(Input::Lockn)]);
+    assert_eq!(world.record(|w| w.disturb(Pulse(4))).events, [Glitch(Input::Lockn)]);
     let record = world.record(|w| w.disturb(Pulse(5)));
     assert_eq!(
         (&*record.edges(), record.remarks()),
@@ -25,8 +25,16 @@ fn a_long_pulse_whose_edges_arrive_together_is_still_a_loss() {
     let rose = world.now;
     world.now = rose + ms(20);
     let record = world.record(|world| {
-        world.send_event(Event::Input { input: Input::Lockn, active: false, at: rose });
-        world.send_event(Event::Input { input: Input::Lockn, active: true, at: rose + ms(10) });
+        world.send_command(SequencerCommand::Input {
+            input: Input::Lockn,
+            active: false,
+            at: rose,
+        });
+        world.send_command(SequencerCommand::Input {
+            input: Input::Lockn,
+            active: true,
+            at: rose + ms(10),
+        });
     });
     assert_eq!(record.edges(), "0 -Backlight, 630 +Backlight");
 }
@@ -36,7 +44,11 @@ fn noise_on_the_pins_of_a_dark_panel_is_ignored() {
     let setup = Setup::new(P500);
     let record = World::new(&setup, false).record(|world| {
         for active in [true, false] {
-            world.send_event(Event::Input { input: Input::Lockn, active, at: world.now });
+            world.send_command(SequencerCommand::Input {
+                input: Input::Lockn,
+                active,
+                at: world.now,
+            });
             world.run_for(ms(1));
         }
     });
@@ -56,20 +68,20 @@ fn with_no_lock_it_retrains_then_cycles_with_backoff_then_faults() {
     let (retrain, cycle) = (Retraining(Cause::NoLock), PowerCycling(Cause::NoLock));
     let remarks = [LockLost, retrain.clone(), retrain, cycle.clone(), cycle, GaveUp(Cause::NoLock)];
     assert_eq!(record.remarks(), remarks);
-    assert_eq!(world.sequencer.state(), (State::Fault, Reason::Trouble(Cause::NoLock)));
+    assert_eq!(world.sequencer.state(), (State::Fault, Reason::Error(Cause::NoLock)));
 
-    world.record(|w| w.disturb(Wish(false)));
+    world.record(|w| w.disturb(RequestPower(false)));
     assert_eq!(world.sequencer.state().0, State::Fault);
-    assert_eq!(world.record(|w| w.disturb(Wish(true))).count(Output::Vdd), 3);
+    assert_eq!(world.record(|w| w.disturb(RequestPower(true))).count(Output::Vdd), 3);
 }
 
 #[test]
 fn with_no_htpdn_no_signal_is_sent() {
     let setup = Setup::new(T550).with(|plan| plan.power_cycles = 1);
     let mut world = World::new(&setup, false);
-    let record = world.record(|world| world.disturb_all(&[Present(false), Wish(true)]));
+    let record = world.record(|world| world.disturb_all(&[Present(false), RequestPower(true)]));
     assert_eq!(record.edges(), "2 +Vdd, 732 -Vdd, 1532 +Vdd, 2262 -Vdd");
-    assert_eq!(world.sequencer.state(), (State::Fault, Reason::Trouble(Cause::NoHtpdn)));
+    assert_eq!(world.sequencer.state(), (State::Fault, Reason::Error(Cause::NoHtpdn)));
 }
 
 #[test]
@@ -116,8 +128,8 @@ fn a_power_off_ends_the_backoff() {
     let record = World::lit(&setup).record(|world| {
         world.disturb(LoseLock);
         world.run_for(ms(500));
-        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(Cause::NoLock)));
-        world.disturb_all(&[Wish(false), Wish(true)]);
+        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Error(Cause::NoLock)));
+        world.disturb_all(&[RequestPower(false), RequestPower(true)]);
     });
     assert!(record.edges().contains("404 -Vdd, 1404 +Vdd"), "{}", record.edges());
 }
@@ -162,7 +174,7 @@ fn a_blank_switches_off_where_the_board_says_so() {
     assert_eq!(world.sequencer.state().0, State::On);
     world.record(|w| w.disturb(UiBlanks));
     assert_eq!(
-        (world.sequencer.state(), world.sequencer.wish()),
+        (world.sequencer.state(), world.sequencer.requested_on()),
         ((State::Off, Reason::Blanked), false)
     );
 }
@@ -173,7 +185,7 @@ fn an_output_that_will_not_go_off_is_a_fault_and_is_tried_for_ever() {
         let setup = Setup::new(T320);
         let mut world = World::lit(&setup);
         world.facts.stuck = Some(stuck);
-        world.disturb(Wish(false));
+        world.disturb(RequestPower(false));
         world.run_for(ms(130));
         assert_eq!(world.sequencer.state().0, State::Stopping);
         world.run_for(ms(50));
@@ -193,7 +205,7 @@ fn an_output_that_will_not_go_off_is_a_fault_and_is_tried_for_ever() {
 fn a_signal_that_will_not_stop_is_a_fault_with_vdd_up() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
-    world.disturb(Wish(false));
+    world.disturb(RequestPower(false));
     world.run_for(ms(10));
     for _ in 0..200 {
         world.facts.mishap = Some(Mishap::Fails);
@@ -209,9 +221,9 @@ fn a_crash_loop_parks_the_panel_in_order() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
     let record = world.record(|world| {
-        world.send_event(Event::CrashLoop);
+        world.send_command(SequencerCommand::CrashLoop);
         world.react();
-        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(Cause::CrashLoop)));
+        assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Error(Cause::CrashLoop)));
     });
     assert_eq!(record.edges(), "0 -Backlight, 35 -Signal, 35 -Pins, 35 -Vdd");
 }
@@ -229,7 +241,8 @@ fn new_tries_apply_at_once() {
 #[test]
 fn a_failure_on_the_way_down_costs_no_try() {
     let setup = Setup::new(T320);
-    let record = World::lit(&setup).record(|w| w.disturb_all(&[Next(Mishap::Fails), Wish(false)]));
+    let record =
+        World::lit(&setup).record(|w| w.disturb_all(&[Next(Mishap::Fails), RequestPower(false)]));
     assert_eq!(record.remarks(), []);
 }
 
@@ -254,7 +267,7 @@ fn a_modeset_by_the_ui_does_not_hide_an_earlier_cause() {
     world.disturb(Pulse(50));
     world.run_for(ms(10));
     world.disturb(UiSetsLegalMode);
-    assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(Cause::LockLost)));
+    assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Error(Cause::LockLost)));
 }
 
 #[test]
@@ -273,5 +286,5 @@ fn states_and_wires_have_the_names_that_clients_know() {
 #[test]
 fn a_panel_that_is_present_is_not_timed_out_while_its_signal_is_not_yet_due() {
     let setup = Setup::new(P500).with(|plan| plan.htpdn_timeout = ms(1));
-    assert_eq!(World::new(&setup, false).record(|w| w.disturb(Wish(true))).remarks(), []);
+    assert_eq!(World::new(&setup, false).record(|w| w.disturb(RequestPower(true))).remarks(), []);
 }

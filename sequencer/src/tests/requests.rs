@@ -3,8 +3,8 @@
 use super::disturbance::Disturbance::*;
 use super::setup::{P500, Setup, T320, V500, ms};
 use super::world::{Mishap, World};
-use crate::Notice::{BusDenied, BusOpen, DisplayHeld, ModeRefused, PowerCycling};
-use crate::{Cause, Event, Hold, LegalMode, Output, Reason, Signal, State};
+use crate::SequencerEvent::{DisplayHeld, I2cDenied, I2cOpen, ModeRefused, PowerCycling};
+use crate::{Cause, Hold, LegalMode, Output, Reason, SequencerCommand, Signal, State};
 
 #[test]
 fn a_mode_outside_the_limits_cannot_be_made() {
@@ -14,24 +14,24 @@ fn a_mode_outside_the_limits_cannot_be_made() {
 }
 
 #[test]
-fn the_highest_hold_is_the_reason_and_the_wish_outlives_them() {
+fn the_highest_hold_is_the_reason_and_the_request_outlives_them() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
     let mut hold = |hold, on| {
-        world.record(|w| w.send_event(Event::Hold(hold, on)));
+        world.record(|w| w.send_command(SequencerCommand::Hold(hold, on)));
         world.sequencer.state()
     };
     assert_eq!(hold(Hold::Rest, true), (State::Off, Reason::Hold(Hold::Rest)));
     assert_eq!(hold(Hold::Heat, true), (State::Off, Reason::Hold(Hold::Heat)));
     assert_eq!(hold(Hold::Heat, false), (State::Off, Reason::Hold(Hold::Rest)));
-    assert_eq!(hold(Hold::Rest, false), (State::On, Reason::Wish));
+    assert_eq!(hold(Hold::Rest, false), (State::On, Reason::Requested));
 }
 
 #[test]
 fn the_mode_changes_in_the_dark_and_only_if_it_differs() {
     let setup = Setup::new(P500);
     let mut world = World::lit(&setup);
-    assert_eq!(world.record(|w| w.disturb(Rate(0))).notices, []);
+    assert_eq!(world.record(|w| w.disturb(Rate(0))).events, []);
     let record = world.record(|world| {
         world.disturb(Rate(1));
         assert!(world.sequencer.is_changing_mode() && !world.sequencer.is_at_rest());
@@ -51,9 +51,9 @@ fn a_mode_chosen_while_off_is_the_first_on_the_wire() {
     let setup = Setup::new(P500);
     let mut world = World::new(&setup, false);
     let record = world.record(|world| {
-        world.disturb_all(&[Rate(1), Wish(true)]);
+        world.disturb_all(&[Rate(1), RequestPower(true)]);
         for _ in 0..2 {
-            assert_eq!(world.sequencer.state(), (State::Starting, Reason::Wish));
+            assert_eq!(world.sequencer.state(), (State::Starting, Reason::Requested));
             world.run_for(ms(10));
         }
     });
@@ -89,7 +89,8 @@ fn a_mode_that_the_driver_refuses_falls_back_to_the_last_good_one() {
 fn a_driver_that_refuses_the_only_mode_never_gets_vdd() {
     let setup = Setup::new(T320).with(|plan| plan.power_cycles = 0);
     let mut world = World::new(&setup, false);
-    let record = world.record(|world| world.disturb_all(&[Next(Mishap::Fails), Wish(true)]));
+    let record =
+        world.record(|world| world.disturb_all(&[Next(Mishap::Fails), RequestPower(true)]));
     assert_eq!((&*record.edges(), world.sequencer.state().0), ("", State::Fault));
 }
 
@@ -97,7 +98,7 @@ fn a_driver_that_refuses_the_only_mode_never_gets_vdd() {
 fn a_hung_ui_keeps_vdd_up_but_not_the_backlight() {
     let setup = Setup::new(T320);
     let record = World::lit(&setup).record(|world| {
-        world.disturb_all(&[UiHung(true), Wish(false)]);
+        world.disturb_all(&[UiHung(true), RequestPower(false)]);
         world.run_for(ms(4060));
         world.disturb(UiHung(false));
     });
@@ -111,7 +112,7 @@ fn a_hung_ui_makes_a_mode_change_or_a_picture_give_up_without_an_edge() {
     for request in [Rate(1), Borrow(true)] {
         let mut world = World::lit(&setup);
         let record = world.record(|world| world.disturb_all(&[UiHung(true), request]));
-        assert_eq!(record.notices, [DisplayHeld]);
+        assert_eq!(record.events, [DisplayHeld]);
         assert_eq!(
             (world.sequencer.wanted_mode(), world.sequencer.ui_has_display()),
             (setup.modes[0], true)
@@ -130,8 +131,8 @@ fn a_borrowed_display_is_ours_only_while_lit_and_then_goes_back() {
     for (disturbance, at_once, settled) in [
         (Borrow(true), (true, false, false), (true, true, false)),
         (Rate(1), (true, false, false), (true, true, false)),
-        (Wish(false), (true, false, false), (true, false, false)),
-        (Wish(true), (true, false, false), (true, true, false)),
+        (RequestPower(false), (true, false, false), (true, false, false)),
+        (RequestPower(true), (true, false, false), (true, true, false)),
         (Borrow(false), (false, false, false), (false, false, true)),
     ] {
         world.disturb(disturbance);
@@ -159,11 +160,11 @@ fn the_ui_gets_the_display_with_lock_and_before_the_light() {
 fn the_bus_opens_after_its_wait_and_not_on_a_dark_panel() {
     let setup = Setup::new(T320);
     let mut world = World::new(&setup, false);
-    assert_eq!(world.record(|w| w.disturb(OpenBus)).notices, [BusDenied]);
-    let record = world.record(|world| world.disturb_all(&[Wish(true), OpenBus]));
+    assert_eq!(world.record(|w| w.disturb(OpenI2c)).events, [I2cDenied]);
+    let record = world.record(|world| world.disturb_all(&[RequestPower(true), OpenI2c]));
     assert!(record.edges().contains("182 +WriteProtect") && !world.sequencer.is_at_rest());
-    assert_eq!(world.record(|w| w.disturb(CloseBus)).edges(), "0 -WriteProtect");
-    assert_eq!(world.record(|w| w.send_event(Event::OpenBus(None))).notices, [BusOpen]);
+    assert_eq!(world.record(|w| w.disturb(CloseI2c)).edges(), "0 -WriteProtect");
+    assert_eq!(world.record(|w| w.send_command(SequencerCommand::OpenI2c(None))).events, [I2cOpen]);
 }
 
 #[test]
@@ -174,13 +175,13 @@ fn a_power_off_waits_for_the_bus_but_not_for_ever() {
         (false, "0 -Backlight, 4000 -WriteProtect, 4002 -Signal, 4002 -Vdd"),
     ] {
         let mut world = World::lit(&setup);
-        world.disturb(OpenBus);
+        world.disturb(OpenI2c);
         world.run_for(ms(5000));
         let record = world.record(|world| {
-            world.disturb(Wish(false));
+            world.disturb(RequestPower(false));
             world.run_for(ms(1000));
             if closes {
-                world.disturb(CloseBus);
+                world.disturb(CloseI2c);
             }
         });
         assert_eq!((&*record.edges(), record.remarks().is_empty()), (edges, closes));
@@ -192,12 +193,12 @@ fn wp_goes_low_after_a_failure_or_a_crash_and_the_picture_stays() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
     let record =
-        world.record(|world| world.disturb_all(&[Next(Mishap::FailsAfterEffect), OpenBus]));
-    assert_eq!((&*record.edges(), record.remarks()), ("0 -WriteProtect", vec![BusDenied]));
-    world.disturb(OpenBus);
-    let record = world.record(|world| world.disturb_all(&[Next(Mishap::Fails), CloseBus]));
+        world.record(|world| world.disturb_all(&[Next(Mishap::FailsAfterEffect), OpenI2c]));
+    assert_eq!((&*record.edges(), record.remarks()), ("0 -WriteProtect", vec![I2cDenied]));
+    world.disturb(OpenI2c);
+    let record = world.record(|world| world.disturb_all(&[Next(Mishap::Fails), CloseI2c]));
     assert_eq!((&*record.edges(), record.remarks()), ("20 -WriteProtect", vec![]));
-    world.disturb(OpenBus);
+    world.disturb(OpenI2c);
     assert_eq!(world.record(|w| w.disturb(Crash)).edges(), "0 -WriteProtect");
 }
 
@@ -210,7 +211,8 @@ fn a_slow_release_delays_the_backlight_only_where_the_ui_may_change_the_mode() {
         });
         setup.profile.power = Some(setup.plan.power.clone());
         let mut world = World::new(&setup, false);
-        let edges = world.record(|world| world.disturb_all(&[SlowDriver, Wish(true)])).edges();
+        let edges =
+            world.record(|world| world.disturb_all(&[SlowDriver, RequestPower(true)])).edges();
         assert!(edges.ends_with(backlight), "{edges}");
     }
 }
@@ -231,8 +233,9 @@ fn vdd_outlasts_a_removed_display_by_the_time_that_its_driver_needs_to_stop() {
 fn a_failure_to_set_the_mode_that_worked_before_is_no_refusal() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
-    world.record(|w| w.disturb(Wish(false)));
-    let record = world.record(|world| world.disturb_all(&[Next(Mishap::Fails), Wish(true)]));
+    world.record(|w| w.disturb(RequestPower(false)));
+    let record =
+        world.record(|world| world.disturb_all(&[Next(Mishap::Fails), RequestPower(true)]));
     assert_eq!(record.remarks(), [PowerCycling(Cause::DisplayFailed)]);
 }
 
@@ -240,11 +243,11 @@ fn a_failure_to_set_the_mode_that_worked_before_is_no_refusal() {
 fn a_power_off_between_two_modes_waits_for_the_bus_and_reports_the_missed_maximum() {
     let setup = Setup::new(V500).with_power(|power| power.signal_restart.needs_power_cycle = false);
     let record = World::lit(&setup).record(|world| {
-        world.disturb_all(&[OpenBus, Rate(1)]);
+        world.disturb_all(&[OpenI2c, Rate(1)]);
         world.run_for(ms(210));
-        world.disturb(Wish(false));
+        world.disturb(RequestPower(false));
         world.run_for(ms(100));
-        world.disturb(CloseBus);
+        world.disturb(CloseI2c);
     });
     assert!(record.intervals().contains("signal_off_to_vdd_off 104!"), "{}", record.intervals());
 }
@@ -268,6 +271,6 @@ fn such_a_panel_is_not_power_cycled_for_a_refused_mode_or_a_signal_that_has_stop
         world.run_for(ms(3));
         world.disturb(Next(Mishap::Fails));
     });
-    assert_eq!(refused.notices, [ModeRefused]);
+    assert_eq!(refused.events, [ModeRefused]);
     assert_eq!(World::lit(&setup).record(|w| w.disturb(UiBlanks)).count(Output::Vdd), 0);
 }

@@ -3,7 +3,7 @@
 use super::disturbance::Disturbance::*;
 use super::setup::{MODELS, P500, Setup, T320, T460, T550, V500, ms};
 use super::world::{Unreadable, World};
-use crate::{Cause, Event, Found, Instant, Output, Reason, Sequencer, Signal, State};
+use crate::{Cause, Found, Instant, Output, Reason, Sequencer, SequencerCommand, Signal, State};
 
 #[test]
 fn each_panel_lights_as_soon_as_its_datasheet_allows() {
@@ -15,7 +15,10 @@ fn each_panel_lights_as_soon_as_its_datasheet_allows() {
         (V500, "2 +Vdd, 12 +Pins, 34 +Signal, 534 +Backlight"),
     ] {
         let setup = Setup::new(model);
-        assert_eq!(World::new(&setup, false).record(|w| w.disturb(Wish(true))).edges(), edges);
+        assert_eq!(
+            World::new(&setup, false).record(|w| w.disturb(RequestPower(true))).edges(),
+            edges
+        );
     }
 }
 
@@ -29,7 +32,7 @@ fn each_panel_goes_off_with_its_gaps_and_at_least_two_frames() {
         (V500, "0 -Backlight, 202 -Signal, 202 -Pins, 222 -Vdd"),
     ] {
         let setup = Setup::new(model);
-        assert_eq!(World::lit(&setup).record(|w| w.disturb(Wish(false))).edges(), edges);
+        assert_eq!(World::lit(&setup).record(|w| w.disturb(RequestPower(false))).edges(), edges);
     }
 }
 
@@ -38,9 +41,9 @@ fn each_interval_is_measured_once_from_the_right_edge() {
     let cycle = |model| {
         let setup = Setup::new(model);
         let cycle = |world: &mut World<'_>| {
-            world.disturb(Wish(false));
+            world.disturb(RequestPower(false));
             world.settle();
-            world.disturb(Wish(true));
+            world.disturb(RequestPower(true));
         };
         World::lit(&setup).record(cycle).intervals()
     };
@@ -60,12 +63,12 @@ fn each_interval_is_measured_once_from_the_right_edge() {
 fn an_aborted_start_measures_nothing_from_the_run_before() {
     let setup = Setup::new(T460);
     let mut world = World::lit(&setup);
-    world.record(|w| w.disturb(Wish(false)));
+    world.record(|w| w.disturb(RequestPower(false)));
     world.run_for(ms(1000));
     let record = world.record(|world| {
-        world.disturb(Wish(true));
+        world.disturb(RequestPower(true));
         world.run_for(ms(10));
-        world.disturb(Wish(false));
+        world.disturb(RequestPower(false));
     });
     assert_eq!((&*record.edges(), &*record.intervals()), ("2 +Vdd, 10 -Vdd", "off_time 1002"));
 }
@@ -73,7 +76,7 @@ fn an_aborted_start_measures_nothing_from_the_run_before() {
 #[test]
 fn with_htpdn_unwired_the_signal_waits_for_its_latest_time() {
     let setup = Setup::new(T550).with(|plan| plan.watches_htpdn = false);
-    let record = World::new(&setup, false).record(|w| w.disturb(Wish(true)));
+    let record = World::new(&setup, false).record(|w| w.disturb(RequestPower(true)));
     assert_eq!(record.edges(), "2 +Vdd, 234 +Signal, 685 +Backlight");
 }
 
@@ -84,8 +87,10 @@ fn pins_with_the_longer_wait_decide_the_backlight_and_vdd() {
         plan.power.pins_off_to_vdd_off.min = ms(7);
     });
     let mut world = World::new(&setup, false);
-    assert!(world.record(|w| w.disturb(Wish(true))).edges().ends_with("942 +Backlight"));
-    assert!(world.record(|w| w.disturb(Wish(false))).edges().ends_with("35 -Pins, 42 -Vdd"));
+    assert!(world.record(|w| w.disturb(RequestPower(true))).edges().ends_with("942 +Backlight"));
+    assert!(
+        world.record(|w| w.disturb(RequestPower(false))).edges().ends_with("35 -Pins, 42 -Vdd")
+    );
 }
 
 #[test]
@@ -99,9 +104,9 @@ fn a_change_of_mind_relights_unless_the_signal_has_stopped() {
         ),
     ] {
         let record = World::lit(&setup).record(|world| {
-            world.disturb(Wish(false));
+            world.disturb(RequestPower(false));
             world.run_for(ms(pause));
-            world.disturb(Wish(true));
+            world.disturb(RequestPower(true));
         });
         assert_eq!(record.edges(), edges);
     }
@@ -112,7 +117,7 @@ fn a_missed_maximum_is_reported_or_retried() {
     for (retries, power_ups, state) in [(false, 1, State::On), (true, 3, State::Fault)] {
         let setup = Setup::new(T320).with(|plan| plan.retries_missed_maximum = retries);
         let mut world = World::new(&setup, false);
-        let record = world.record(|world| world.disturb_all(&[SlowDriver, Wish(true)]));
+        let record = world.record(|world| world.disturb_all(&[SlowDriver, RequestPower(true)]));
         assert!(record.intervals().contains("vdd_to_signal 130!"));
         assert_eq!((record.count(Output::Vdd), world.sequencer.state().0), (power_ups, state));
     }
@@ -127,7 +132,7 @@ fn a_late_pin_is_retried_too() {
     world.now = world.now + ms(90);
     world.facts.lateness_excused = true;
     world.react();
-    assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Trouble(Cause::MissedMaximum)));
+    assert_eq!(world.sequencer.state(), (State::Recovering, Reason::Error(Cause::MissedMaximum)));
     assert_eq!(world.settle(), State::On);
 }
 
@@ -136,7 +141,7 @@ fn a_restart_under_a_lit_panel_makes_no_edge() {
     for model in MODELS {
         let setup = Setup::new(model);
         let mut world = World::lit(&setup);
-        assert_eq!(world.record(|w| w.disturb(Crash)).notices, []);
+        assert_eq!(world.record(|w| w.disturb(Crash)).events, []);
         assert_eq!(world.sequencer.state().0, State::On);
     }
 }
@@ -146,10 +151,10 @@ fn an_unknown_power_off_counts_as_just_now() {
     let setup = Setup::new(V500);
     for (recorded, first_edge) in [(true, "400 +Vdd"), (false, "1000 +Vdd")] {
         let mut world = World::lit(&setup);
-        world.record(|w| w.disturb(Wish(false)));
+        world.record(|w| w.disturb(RequestPower(false)));
         world.run_for(ms(600));
         world.facts.off_time_recorded = recorded;
-        let record = world.record(|world| world.disturb_all(&[Crash, Wish(true)]));
+        let record = world.record(|world| world.disturb_all(&[Crash, RequestPower(true)]));
         assert!(record.edges().starts_with(first_edge), "{}", record.edges());
     }
 }
@@ -173,7 +178,7 @@ fn a_record_of_a_power_off_counts_only_while_vdd_is_off() {
     assert_eq!(start(vec![]).off_since(), Some(Instant(5)));
     let mut powered = start(vec![Output::Vdd]);
     assert_eq!(powered.off_since(), None);
-    powered.handle(Instant(20), Event::OutputLost(Output::Vdd));
+    powered.handle_command(Instant(20), SequencerCommand::OutputLost(Output::Vdd));
     assert_eq!(powered.off_since(), Some(Instant(20)));
 }
 
@@ -199,9 +204,9 @@ fn what_feeds_an_unpowered_panel_is_cut_without_waiting() {
 fn a_power_off_that_finds_the_signal_stopped_is_seen_through() {
     let setup = Setup::new(V500);
     let record = World::lit(&setup).record(|world| {
-        world.disturb_all(&[UiBlanks, Wish(false)]);
+        world.disturb_all(&[UiBlanks, RequestPower(false)]);
         world.run_for(ms(10));
-        world.disturb(Wish(true));
+        world.disturb(RequestPower(true));
     });
     assert!(record.edges().contains("2 -Pins, 20 -Vdd, 1020 +Vdd"), "{}", record.edges());
 }
@@ -227,6 +232,7 @@ fn an_unreadable_bus_pin_goes_low_and_the_picture_stays() {
 fn an_unreadable_vdd_voids_the_record_of_a_power_off() {
     let setup = Setup::new(T320);
     let restart = BlindRestart(Unreadable::Line(Output::Vdd));
-    let record = World::new(&setup, false).record(|w| w.disturb_all(&[restart, Wish(true)]));
+    let record =
+        World::new(&setup, false).record(|w| w.disturb_all(&[restart, RequestPower(true)]));
     assert!(record.edges().starts_with("0 -Vdd, 500 +Vdd"), "{}", record.edges());
 }

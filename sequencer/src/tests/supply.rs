@@ -8,9 +8,9 @@ use crate::{DisplayOp, Output};
 
 fn cycle(setup: &Setup) -> Record {
     World::lit(setup).record(|world| {
-        world.disturb(Wish(false));
+        world.disturb(RequestPower(false));
         world.settle();
-        world.disturb(Wish(true));
+        world.disturb(RequestPower(true));
     })
 }
 
@@ -19,7 +19,7 @@ fn power_on_with_signal_at(setup: &Setup, delay: u64) -> Record {
     let mut world = World::new(setup, false);
     world.facts.lateness_excused = true;
     world.record(|world| {
-        world.disturb(Wish(true));
+        world.disturb(RequestPower(true));
         while !matches!(world.op, Some(DisplayOp::Enable(_))) {
             world.run_until(world.next_event().unwrap());
         }
@@ -39,7 +39,7 @@ fn the_decay_is_waited_for_after_a_restart_and_before_a_backoff() {
     let setup = Setup::unmeasured(T320).with(|plan| plan.retrains = 0);
     let mut world = World::new(&setup, false);
     world.facts.off_time_recorded = false;
-    let edges = world.record(|world| world.disturb_all(&[Crash, Wish(true)])).edges();
+    let edges = world.record(|world| world.disturb_all(&[Crash, RequestPower(true)])).edges();
     assert!(edges.starts_with("800 +Vdd"), "{edges}");
     let edges = world.record(|w| w.disturb(UiSetsIllegalMode)).edges();
     assert!(edges.contains("35 -Vdd, 1135 +Vdd"), "{edges}");
@@ -82,7 +82,7 @@ fn an_aim_gives_way_to_the_maximum_and_the_maximum_to_the_minimum() {
         });
         let mut world = World::new(&setup, false);
         world.facts.lateness_excused = min > 0;
-        let record = world.record(|w| w.disturb(Wish(true)));
+        let record = world.record(|w| w.disturb(RequestPower(true)));
         assert!(record.edges().contains(edge), "{}", record.edges());
         assert!(record.intervals().contains(interval), "{}", record.intervals());
     }

@@ -3,13 +3,14 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
-use paneld_judge::{BusPin, Change, Finding, Judge};
+use paneld_judge::{Change, Finding, I2cPin, Judge};
 
 use super::invariants;
 use super::setup::{Setup, ms};
 use crate::i2c::I2cState;
 use crate::{
-    Action, DisplayOp, Event, Found, Input, Instant, Notice, Output, Sequencer, Signal, State, Step,
+    Action, DisplayOp, Found, Input, Instant, Output, Sequencer, SequencerCommand, SequencerEvent,
+    Signal, State, Step,
 };
 
 const TRAINING: Duration = ms(1);
@@ -83,12 +84,12 @@ pub struct World<'a> {
     judge: Judge,
     deadline: Option<Instant>,
     /// Kept only by tests that ask for them.
-    pub notices: Option<Vec<Notice>>,
+    pub events: Option<Vec<SequencerEvent>>,
 }
 
 impl<'a> World<'a> {
     /// A panel that has long been off, and a daemon that has just started.
-    pub fn new(setup: &'a Setup, wish: bool) -> Self {
+    pub fn new(setup: &'a Setup, requested_on: bool) -> Self {
         let (plan, long_ago) = (&setup.plan, Instant::LONG_AGO);
         let found = Found {
             outputs_on: Vec::new(),
@@ -101,7 +102,13 @@ impl<'a> World<'a> {
         let mut world = Self {
             setup,
             now: Instant(0),
-            sequencer: Sequencer::new(plan.clone(), setup.modes[0], wish, &found, Instant(0)),
+            sequencer: Sequencer::new(
+                plan.clone(),
+                setup.modes[0],
+                requested_on,
+                &found,
+                Instant(0),
+            ),
             facts: Facts { off_time_recorded: true, ..Facts::default() },
             times: Times {
                 vdd: long_ago,
@@ -115,7 +122,7 @@ impl<'a> World<'a> {
             op: None,
             judge: Judge::new(plan.vdd_rise.clone(), plan.vdd_fall, plan.watches_lock, plan.glitch),
             deadline: None,
-            notices: None,
+            events: None,
         };
         world.react();
         world
@@ -125,8 +132,8 @@ impl<'a> World<'a> {
         self.facts.outputs[output as usize]
     }
 
-    pub fn send_event(&mut self, event: Event) {
-        self.sequencer.handle(self.now, event);
+    pub fn send_command(&mut self, command: SequencerCommand) {
+        self.sequencer.handle_command(self.now, command);
     }
 
     /// `blamed` is false for a change that is not the sequencer's doing.
@@ -154,8 +161,8 @@ impl<'a> World<'a> {
             Output::Vdd => Change::Vdd(on),
             Output::Pins => Change::OptionPin(on),
             Output::Backlight => Change::Backlight(on),
-            Output::WriteProtect => Change::BusPin(BusPin::WriteProtect, on),
-            Output::I2cEnable => Change::BusPin(BusPin::Enable, on),
+            Output::WriteProtect => Change::I2cPin(I2cPin::WriteProtect, on),
+            Output::I2cEnable => Change::I2cPin(I2cPin::Enable, on),
         };
         self.judge_change(change, blamed);
     }
@@ -197,7 +204,7 @@ impl<'a> World<'a> {
                     self.judge_change(Change::Lock(active), false);
                     self.times.lock = self.now;
                 }
-                self.send_event(Event::Input { input, active, at: self.now });
+                self.send_command(SequencerCommand::Input { input, active, at: self.now });
             }
         }
     }
@@ -208,8 +215,8 @@ impl<'a> World<'a> {
             self.update_receiver();
             let step = self.sequencer.next(self.now);
             invariants::check(&self.sequencer, step);
-            let notices = self.sequencer.take_notices();
-            self.notices.iter_mut().for_each(|kept| kept.extend(notices.clone()));
+            let events = self.sequencer.take_events();
+            self.events.iter_mut().for_each(|kept| kept.extend(events.clone()));
             match step {
                 Step::Do(Action::Switch(output, on)) => self.switch(output, on),
                 Step::Do(Action::Display(op)) => {
@@ -237,7 +244,7 @@ impl<'a> World<'a> {
         if mishap != Some(Mishap::Fails) {
             self.set_output(output, on, true);
         }
-        self.conclude(mishap, Event::Switched { output, on, ok: mishap.is_none() });
+        self.conclude(mishap, SequencerCommand::Switched { output, on, ok: mishap.is_none() });
     }
 
     fn duration_of(&self, op: DisplayOp) -> Duration {
@@ -260,12 +267,12 @@ impl<'a> World<'a> {
             DisplayOp::Enable(mode) => self.set_signal(Signal::Legal(mode), !self.facts.lines_gone),
             DisplayOp::Disable => self.set_signal(Signal::Off, true),
         }
-        self.conclude(mishap, Event::DisplayDone { ok: mishap.is_none() });
+        self.conclude(mishap, SequencerCommand::DisplayDone { ok: mishap.is_none() });
     }
 
-    fn conclude(&mut self, mishap: Option<Mishap>, answer: Event) {
+    fn conclude(&mut self, mishap: Option<Mishap>, answer: SequencerCommand) {
         self.facts.lateness_excused |= mishap.is_some();
-        self.send_event(answer);
+        self.send_command(answer);
         if mishap == Some(Mishap::Crashes) {
             self.restart(None);
         }
@@ -301,9 +308,16 @@ impl<'a> World<'a> {
         };
         self.facts.rate_is_illegal = false;
         let old = &self.sequencer;
-        let mut new =
-            Sequencer::new(old.plan.clone(), old.wanted_mode(), old.wish(), &found, self.now);
-        old.holds.iter().for_each(|hold| new.handle(self.now, Event::Hold(*hold, true)));
+        let mut new = Sequencer::new(
+            old.plan.clone(),
+            old.wanted_mode(),
+            old.requested_on(),
+            &found,
+            self.now,
+        );
+        old.holds
+            .iter()
+            .for_each(|hold| new.handle_command(self.now, SequencerCommand::Hold(*hold, true)));
         (self.sequencer, self.facts.lateness_excused, self.times.rule_six_kept) =
             (new, true, self.now);
     }

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use paneld_board::config::Role;
-use paneld_judge::{BusPin, Change};
+use paneld_judge::{Change, I2cPin};
 use paneld_panels::LinkKind;
 use paneld_sequencer::{Input, Output};
 use tokio::sync::watch;
@@ -52,8 +52,8 @@ impl Switch for Line {
             Output::Vdd => Change::Vdd(on),
             Output::Pins => Change::OptionPin(on),
             Output::Backlight => Change::Backlight(on),
-            Output::WriteProtect => Change::BusPin(BusPin::WriteProtect, on),
-            Output::I2cEnable => Change::BusPin(BusPin::Enable, on),
+            Output::WriteProtect => Change::I2cPin(I2cPin::WriteProtect, on),
+            Output::I2cEnable => Change::I2cPin(I2cPin::Enable, on),
         };
         self.0
             .with(|panel| panel.attempt(Target::Line(self.1)).map(|()| panel.receive(change)))

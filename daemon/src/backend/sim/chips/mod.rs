@@ -5,7 +5,7 @@ mod vcom;
 use std::io;
 
 use nix::errno::Errno;
-use paneld_judge::{BusPin, Change};
+use paneld_judge::{Change, I2cPin};
 use paneld_panels::{DimmingDemo, Profile};
 use paneld_sequencer::Instant;
 
@@ -61,8 +61,8 @@ impl Chips {
     pub fn see(&mut self, now: Instant, change: Change) {
         match change {
             Change::Vdd(on) => (self.powered, self.demo) = (on, self.demo && on),
-            Change::BusPin(BusPin::WriteProtect, high) => self.write_protect = high,
-            Change::BusPin(BusPin::Enable, high) => self.enable = high,
+            Change::I2cPin(I2cPin::WriteProtect, high) => self.write_protect = high,
+            Change::I2cPin(I2cPin::Enable, high) => self.enable = high,
             _ => {}
         }
         if let Some(vcom) = &mut self.vcom {

@@ -6,7 +6,7 @@ fn complaint_about(mistreat: impl FnOnce(&mut Bench)) -> String {
     let mut bench =
         Bench::auo_with(|chip| (chip.between_steps.min, chip.after_store.min) = (HOUR, HOUR));
     bench.wires.select(0x74).unwrap();
-    bench.wires.set(BusPin::WriteProtect, true);
+    bench.wires.set(I2cPin::WriteProtect, true);
     mistreat(&mut bench);
     std::mem::take(&mut bench.far().chips.complaints).concat()
 }
@@ -23,7 +23,7 @@ fn the_simulated_chip_objects_to_each_kind_of_mistreatment() {
     assert!(misprint.contains("does not know"), "{misprint}");
 
     let protected = complaint_about(|bench| {
-        bench.wires.set(BusPin::WriteProtect, false);
+        bench.wires.set(I2cPin::WriteProtect, false);
         bench.wires.write(&[0x01, 0x10]).unwrap();
     });
     assert!(protected.contains("WP low"), "{protected}");

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use paneld_board::config;
-use paneld_judge::{BusPin, Change};
+use paneld_judge::{Change, I2cPin};
 use paneld_panels::{Catalog, Profile};
 use paneld_sequencer::Output;
 use tempfile::TempDir;
@@ -38,12 +38,12 @@ struct Far {
 #[derive(Clone)]
 struct Wires(Arc<Mutex<Far>>);
 
-struct Raised(Wires, BusPin);
+struct Raised(Wires, I2cPin);
 
 impl Wires {
-    fn set(&self, pin: BusPin, high: bool) {
+    fn set(&self, pin: I2cPin, high: bool) {
         let mut far = lock(&self.0);
-        far.chips.see(clock::now(), Change::BusPin(pin, high));
+        far.chips.see(clock::now(), Change::I2cPin(pin, high));
         far.log.push(if high { "[" } else { "]" }.into());
     }
 
@@ -66,7 +66,7 @@ impl Gate for Wires {
         self.power_up().ok_or_else(|| Error::NotPowered(String::new()))?;
         let pin =
             pin.map(
-                |pin| if pin == Output::I2cEnable { BusPin::Enable } else { BusPin::WriteProtect },
+                |pin| if pin == Output::I2cEnable { I2cPin::Enable } else { I2cPin::WriteProtect },
             );
         Ok(Box::new(pin.inspect(|pin| self.set(*pin, true)).map(|pin| Raised(self.clone(), pin))))
     }

@@ -5,7 +5,9 @@ use std::time::Duration;
 use crate::i2c::I2cState;
 use crate::sequencer::Owner;
 use crate::wires::{Level, Retry, Timed};
-use crate::{Cause, DisplayOp, Event, Instant, Notice, Output, Sequencer, Signal, Wire};
+use crate::{
+    Cause, DisplayOp, Instant, Output, Sequencer, SequencerCommand, SequencerEvent, Signal, Wire,
+};
 
 /// Between two tries at taking the display. Chosen, so that a claim that fails at once cannot spin.
 const CLAIM_PAUSE: Duration = Duration::from_millis(50);
@@ -15,39 +17,41 @@ const FRAMES_AFTER_REMOVAL: u32 = 2;
 
 impl Sequencer {
     /// For the result of an action, `now` is when the action was complete.
-    pub fn handle(&mut self, now: Instant, event: Event) {
-        match event {
-            Event::Wish(on) => {
+    pub fn handle_command(&mut self, now: Instant, command: SequencerCommand) {
+        match command {
+            SequencerCommand::RequestPower(on) => {
                 (self.requested_on, self.blanked_off) = (on, false);
                 self.fault = self.fault.filter(|_| !on);
             }
-            Event::Hold(hold, on) => {
+            SequencerCommand::Hold(hold, on) => {
                 self.holds.retain(|other| *other != hold);
                 self.holds.extend(on.then_some(hold));
                 self.holds.sort_unstable();
             }
-            Event::SetMode(mode) => {
+            SequencerCommand::SetMode(mode) => {
                 self.mode = mode;
                 self.changing_mode = self.signal.value != Signal::Legal(mode);
             }
-            Event::Borrow(on) => self.borrowed = on,
-            Event::OpenBus(pin) => self.i2c = I2cState::Wanted { pin },
-            Event::CloseBus => self.i2c = I2cState::Closed,
-            Event::CrashLoop => self.enter_fault(Cause::CrashLoop),
-            Event::Input { input, active, at } => self.input_changed(input, active, at),
-            Event::Switched { output, on, ok: true } => self.switched(output, on, now),
-            Event::Switched { output, on, ok: false } => self.switch_failed(output, on, now),
-            Event::DisplayDone { ok } => {
+            SequencerCommand::Borrow(on) => self.borrowed = on,
+            SequencerCommand::OpenI2c(pin) => self.i2c = I2cState::Wanted { pin },
+            SequencerCommand::CloseI2c => self.i2c = I2cState::Closed,
+            SequencerCommand::CrashLoop => self.enter_fault(Cause::CrashLoop),
+            SequencerCommand::Input { input, active, at } => self.input_changed(input, active, at),
+            SequencerCommand::Switched { output, on, ok: true } => self.switched(output, on, now),
+            SequencerCommand::Switched { output, on, ok: false } => {
+                self.switch_failed(output, on, now)
+            }
+            SequencerCommand::DisplayDone { ok } => {
                 if let Some(op) = self.display_op.take() {
                     if ok { self.display_done(op, now) } else { self.display_failed(op, now) }
                 }
             }
-            Event::SignalSeen(signal) => self.signal_seen(signal, now),
-            Event::RateMeasured { mode, legal } => self.rate_measured(mode, legal, now),
-            Event::OutputLost(output) => self.output_replaced(output, false, now),
-            Event::OutputFound { output, on } => self.output_replaced(output, on, now),
-            Event::DisplayLost => self.display_lost(now),
-            Event::DisplayFound { signal, owned } => {
+            SequencerCommand::SignalSeen(signal) => self.signal_seen(signal, now),
+            SequencerCommand::RateMeasured { mode, legal } => self.rate_measured(mode, legal, now),
+            SequencerCommand::OutputLost(output) => self.output_replaced(output, false, now),
+            SequencerCommand::OutputFound { output, on } => self.output_replaced(output, on, now),
+            SequencerCommand::DisplayLost => self.display_lost(now),
+            SequencerCommand::DisplayFound { signal, owned } => {
                 self.display_replaced(signal, if owned { Owner::Paneld } else { Owner::Ui }, now);
             }
         }
@@ -123,7 +127,7 @@ impl Sequencer {
                 {
                     self.mode = mode;
                 }
-                self.notices.push(Notice::DisplayHeld);
+                self.events.push(SequencerEvent::DisplayHeld);
             }
             DisplayOp::Prepare(mode) => {
                 self.prepared = None;
@@ -158,7 +162,7 @@ impl Sequencer {
         if was_on != is_on {
             // Another program made this edge, so it is traced but not held to any limit.
             let intervals = Vec::new();
-            self.notices.push(Notice::Edge {
+            self.events.push(SequencerEvent::Edge {
                 wire: Wire::Signal,
                 active: is_on,
                 at: now,
