@@ -72,11 +72,11 @@ impl Board {
             },
         )?;
         let board = Self { config, profile, power, mode, config_document, profile_document };
-        board.suits_panel().map_err(|mistake| board.locate(mistake))?;
+        board.validate_vdd_rise().map_err(|mistake| board.locate(mistake))?;
         Ok(board)
     }
 
-    /// Places a mistake in the config file.
+    /// Adds the config's file name and line to a mistake.
     pub fn locate(&self, mistake: Mistake) -> Diagnostic {
         self.config_document.locate(mistake)
     }
@@ -161,7 +161,7 @@ impl Board {
         Ok(())
     }
 
-    fn suits_panel(&self) -> Result<(), Mistake> {
+    fn validate_vdd_rise(&self) -> Result<(), Mistake> {
         let (rise, limits) = (self.vdd_rise(), self.power.vdd_rise);
         let most = limits.max.unwrap_or(rise);
         if rise < limits.min || rise > most {

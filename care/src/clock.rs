@@ -1,4 +1,4 @@
-//! The three clocks that care is told.
+//! The three clocks that care is given.
 
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ pub struct Now {
     pub boot: Duration,
     /// Since boot, suspend left out.
     pub awake: Duration,
-    /// Since 1970, by the system's account.
+    /// Since 1970, by the system clock.
     pub wall: Duration,
 }
 
@@ -24,8 +24,10 @@ impl Now {
     /// The date and time, if the clock has been set.
     pub(crate) fn calendar(&self) -> Option<Timestamp> {
         let seconds = i64::try_from(self.wall.as_secs()).ok()?;
-        let set = (EARLIEST..LATEST).contains(&seconds);
-        set.then(|| Timestamp::new(seconds, self.wall.subsec_nanos() as i32).ok())?
+        if !(EARLIEST..LATEST).contains(&seconds) {
+            return None;
+        }
+        Timestamp::new(seconds, self.wall.subsec_nanos() as i32).ok()
     }
 }
 

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::{HeatSettings, OnSensorFailure};
 
 /// Outside this, a sensor is open, shorted or unplugged.
-const BELIEVABLE_C: RangeInclusive<f64> = -50.0..=160.0;
-/// One garbled transfer is not a failed sensor.
+const PLAUSIBLE_C: RangeInclusive<f64> = -50.0..=160.0;
+/// Bad readings in a row that do not yet count as a failed sensor, since I2C can glitch.
 const FAILURES_TOLERATED: u8 = 2;
 const DIM_TO_OFF_C: f64 = 5.0;
 
@@ -59,7 +59,7 @@ pub(crate) enum Level {
 
 #[derive(Debug, Default)]
 pub(crate) struct Heat {
-    /// What the last good reading called for. A failed sensor does not lift it.
+    /// The level of the last good reading. It stays in force if the sensor fails.
     pub measured: Level,
     pub celsius: Option<f64>,
     failures: u8,
@@ -67,7 +67,7 @@ pub(crate) struct Heat {
 
 impl Heat {
     pub fn read(&mut self, limits: &HeatLimits, celsius: Option<f64>) {
-        let Some(celsius) = celsius.filter(|celsius| BELIEVABLE_C.contains(celsius)) else {
+        let Some(celsius) = celsius.filter(|celsius| PLAUSIBLE_C.contains(celsius)) else {
             self.failures = self.failures.saturating_add(1);
             self.celsius = self.celsius.filter(|_| !self.failed());
             return;

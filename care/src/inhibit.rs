@@ -1,10 +1,10 @@
-//! Clients' requests to be left alone for a while.
+//! Clients' requests to defer refreshes for a while.
 
 use std::time::Duration;
 
-const MOST: usize = 64;
-const MOST_PER_CLIENT: usize = 8;
-const LONGEST_TEXT: usize = 200;
+const MAX_INHIBITS: usize = 64;
+const MAX_PER_CLIENT: usize = 8;
+const MAX_TEXT_CHARS: usize = 200;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,9 +22,11 @@ pub struct Inhibit {
 pub enum InhibitError {
     #[error("inhibits are switched off; raise care.inhibit_limit in the config to allow them")]
     Disabled,
-    #[error("who and why must each be one line of 1 to {LONGEST_TEXT} characters")]
+    #[error("who and why must each be one line of 1 to {MAX_TEXT_CHARS} characters")]
     BadText,
-    #[error("there may be {MOST} inhibits, and {MOST_PER_CLIENT} for one client; end one first")]
+    #[error(
+        "there may be {MAX_INHIBITS} inhibits, and {MAX_PER_CLIENT} for one client; end one first"
+    )]
     TooMany,
     #[error("this client holds no inhibit {0}; it may have run out")]
     Unknown(u32),
@@ -45,14 +47,14 @@ impl Inhibits {
         until: Duration,
     ) -> Result<u32, InhibitError> {
         let is_one_line = |text: &str| {
-            (1..=LONGEST_TEXT).contains(&text.chars().take(LONGEST_TEXT + 1).count())
+            (1..=MAX_TEXT_CHARS).contains(&text.chars().take(MAX_TEXT_CHARS + 1).count())
                 && !text.contains(char::is_control)
         };
         if !is_one_line(who) || !is_one_line(why) {
             return Err(InhibitError::BadText);
         }
         let own = self.held.iter().filter(|held| held.client == client).count();
-        if self.held.len() >= MOST || own >= MOST_PER_CLIENT {
+        if self.held.len() >= MAX_INHIBITS || own >= MAX_PER_CLIENT {
             return Err(InhibitError::TooMany);
         }
         let cookie = self.last_cookie.checked_add(1).unwrap_or(1);

@@ -1,14 +1,17 @@
 //! Image-sticking care, rest schedules and heat limits, with no I/O.
 //!
-//! [`Care`] is given the time and what happened. It answers with what it wants of the panel
-//! ([`Wish`]), what it wants measured ([`Task`]) and when it must next be called.
+//! [`Care`] is given the time and what happened. It returns what the panel should do ([`Wish`]),
+//! what to measure next ([`Task`]) and when it must next be called.
+//!
+//! A *poll* is one capture of the picture: [`Task::Look`] asks for it, and [`Care::saw`] takes the
+//! result. A *refresh* is the burn-in refresh, a moving picture, and never the refresh rate.
 
 mod care;
 mod clock;
-mod drift;
 mod evidence;
 mod heat;
 mod inhibit;
+mod pixel_shift;
 mod record;
 mod refresh;
 mod report;

@@ -1,4 +1,4 @@
-//! What outlasts the daemon.
+//! Care's stored state.
 
 use std::time::Duration;
 
@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use crate::Now;
 use crate::heat::Level;
 use crate::rest::Usage;
-use crate::still::Glimpse;
+use crate::still::TileSample;
 
 /// How often a powered panel's state is to be written to flash. A power cut loses at most this.
 pub const SAVE_EVERY: Duration = Duration::from_secs(3600);
 
-/// The panel's life so far.
+/// Totals over the panel's life.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -23,20 +23,21 @@ pub struct Record {
     pub lock_losses: u64,
     pub longest_still: Duration,
     pub refreshes: u64,
-    /// Still spells that outlasted the limit and the grace time, for whatever reason.
+    /// Still pictures that outlasted the limit, for whatever reason.
     pub overruns: u64,
     /// Whether an ageing run has been completed.
     pub aged: bool,
 }
 
-/// The record and all that is owed. This is a stored format: add fields with defaults.
+/// The record, and any refresh, ageing or rest that is still due. This is a stored format: add fields with defaults.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Saved {
     pub(crate) at: Now,
     pub(crate) powered: bool,
     pub(crate) record: Record,
     pub(crate) still_for: Duration,
-    pub(crate) glimpse: Glimpse,
+    #[serde(rename = "glimpse")]
+    pub(crate) tile_sample: TileSample,
     pub(crate) owed: Duration,
     pub(crate) overrun: bool,
     pub(crate) ageing_left: Duration,
@@ -59,7 +60,7 @@ impl Saved {
     pub fn owes_differently(&self, earlier: &Self) -> bool {
         let events = |Self { record, owed, overrun, heat, usage, .. }: &Self| {
             let counts = (record.cycles, record.lock_losses, record.refreshes);
-            (counts, owed.is_zero(), *overrun, *heat, usage.standing())
+            (counts, owed.is_zero(), *overrun, *heat, usage.flags())
         };
         self.runs_differently(earlier) || events(self) != events(earlier)
     }

@@ -1,17 +1,17 @@
-//! When a still picture is refreshed: warn the UI, wait out the grace time, look once more, act.
+//! When a still picture is refreshed: warn the UI, wait out the grace time, poll once more, act.
 //! All of that happens before the limit.
 
 use std::time::Duration;
 
 use crate::Rules;
 
-/// The time that quick looks may add: one before the warning, and three before acting, each up to
+/// The time that quick polls may add: one before the warning, and three before acting, each up to
 /// 320 ms after the last. A limit of a few seconds cannot spare that much.
-fn last_looks(rules: &Rules) -> Duration {
+fn last_polls(rules: &Rules) -> Duration {
     Duration::from_millis(1500).min(rules.static_limit / 10)
 }
 
-/// Something to tell clients.
+/// An event to signal to clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Notice {
     /// The display will be taken after this long, unless the picture moves.
@@ -44,22 +44,22 @@ pub(crate) struct Refresh {
     pub phase: Phase,
     /// What is left of a refresh that has begun.
     pub owed: Duration,
-    /// The picture that it began on is still up. Any other may be a long shot in a film, so it
-    /// gets the whole limit, and the remainder is added to its refresh.
+    /// The picture on which the refresh began is still up, so the remainder may run early. A new
+    /// picture may be a long shot in a film, so it gets the whole limit first.
     pub same_picture: bool,
     /// When last checked, no refresh could have begun, as under an inhibit.
     pub blocked: bool,
-    /// This still spell has been counted as an overrun.
+    /// This still picture has been counted as an overrun.
     pub overrun: bool,
     /// When the user was last active, on the boot clock.
     pub active_at: Option<Duration>,
 }
 
 impl Refresh {
-    /// The still time at which the UI is warned. The grace time, the last looks and taking the
+    /// The still time at which the UI is warned. The grace time, the last polls and taking the
     /// display all follow it, and all fit within the limit.
     pub fn warn_after(rules: &Rules) -> Duration {
-        rules.static_limit - rules.takeover - last_looks(rules) - rules.grace
+        rules.static_limit - rules.takeover - last_polls(rules) - rules.grace
     }
 
     /// The still time beyond which no inhibit defers the warning.
@@ -74,8 +74,8 @@ impl Refresh {
         if still_for > rules.static_limit + rules.grace {
             return rules.grace;
         }
-        // One of the four quick looks comes before the warning, so less is kept for the others.
-        let reserve = rules.takeover + last_looks(rules) * 2 / 3;
+        // One of the four quick polls comes before the warning, so less is kept for the others.
+        let reserve = rules.takeover + last_polls(rules) * 2 / 3;
         rules.static_limit.saturating_sub(still_for + reserve).min(rules.grace)
     }
 
@@ -85,13 +85,13 @@ impl Refresh {
         if self.owed.is_zero() || !self.same_picture {
             return by_limit;
         }
-        // Twice the time after which a video window is looked for, so that one has been found.
-        let calm = rules.static_limit * 2 / 5;
-        let idle_for = self.active_at.map_or(calm, |at| now.saturating_sub(at));
-        by_limit.min(calm.saturating_sub(still_for.min(idle_for)))
+        // The search for a video window starts at a fifth of the limit. Wait twice that.
+        let idle_wait = rules.static_limit * 2 / 5;
+        let idle_for = self.active_at.map_or(idle_wait, |at| now.saturating_sub(at));
+        by_limit.min(idle_wait.saturating_sub(still_for.min(idle_for)))
     }
 
-    /// Whether the spell has just become an overrun.
+    /// Whether the picture has just passed the limit.
     pub fn overran(&mut self, rules: &Rules, still_for: Duration) -> bool {
         let over = still_for > rules.static_limit;
         !std::mem::replace(&mut self.overrun, over) && over

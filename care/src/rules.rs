@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use paneld_panels::Profile;
 
 use crate::heat::HeatLimits;
-use crate::settings::{DEFAULT_INHIBIT_LIMIT, longest_grace};
+use crate::settings::{DEFAULT_INHIBIT_LIMIT, max_grace};
 use crate::{Measures, Settings};
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -20,7 +20,7 @@ pub struct Rules {
     pub refresh: Duration,
     /// It comes out of `static_limit`, and is at most half of it.
     pub grace: Duration,
-    /// The time kept in hand for taking the display from the UI.
+    /// The time allowed for taking the display from the UI.
     pub(crate) takeover: Duration,
     pub inhibit_limit: Duration,
     pub ageing: Duration,
@@ -28,8 +28,8 @@ pub struct Rules {
     pub(crate) shift_every: Duration,
     pub(crate) colour_cycle: Duration,
     pub(crate) longest_on_rest: Duration,
-    /// The longest gap between two looks at the picture.
-    pub(crate) look_every: Duration,
+    /// The longest gap between two polls of the picture.
+    pub(crate) poll_interval: Duration,
     pub(crate) heat: Option<HeatLimits>,
     pub(crate) zone: TimeZone,
 }
@@ -53,7 +53,7 @@ impl Rules {
             static_limit,
             refresh: settings.refresh.or(care.map(|care| care.refresh)).unwrap_or(MINUTE / 6),
             grace: (settings.grace.unwrap_or((static_limit / 10).min(MINUTE / 3)))
-                .min(longest_grace(static_limit)),
+                .min(max_grace(static_limit)),
             takeover: Duration::ZERO,
             inhibit_limit: settings.inhibit_limit.unwrap_or(DEFAULT_INHIBIT_LIMIT),
             ageing: settings.ageing.or(care.and_then(|care| care.ageing)).unwrap_or(HOUR),
@@ -61,7 +61,7 @@ impl Rules {
             shift_every,
             colour_cycle: settings.colour_cycle.unwrap_or(6 * HOUR),
             longest_on_rest: settings.longest_on_rest.unwrap_or(15 * MINUTE),
-            look_every: (static_limit / 20)
+            poll_interval: (static_limit / 20)
                 .min(shift_every)
                 .clamp(Duration::from_millis(50), MINUTE / 4),
             heat,

@@ -21,7 +21,7 @@ impl Context {
         if self.user { "session bus" } else { "system bus" }
     }
 
-    /// Whether the daemon is there shows only at the first call.
+    /// Connects to D-Bus. It succeeds with no daemon, whose absence shows at the first call.
     pub async fn connect(&self) -> Result<Connection, Failure> {
         let (connected, remedy) = if self.user {
             let remedy =

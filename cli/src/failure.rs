@@ -1,4 +1,4 @@
-//! Whatever went wrong, told as what, why and what next.
+//! panelctl's errors, and their messages: what failed, why, and what to do next.
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -18,7 +18,7 @@ pub enum Failure {
         name: String,
         message: String,
     },
-    /// Whoever read our output has seen enough.
+    /// The reader of stdout has closed it, as `head` does.
     ClosedPipe,
 }
 

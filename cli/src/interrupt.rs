@@ -1,4 +1,4 @@
-//! Ctrl-C and its kin, for commands that have something to undo.
+//! Catches SIGINT, SIGTERM, SIGHUP and SIGQUIT, for commands that have something to undo.
 
 use tokio::signal::unix::{Signal, SignalKind, signal};
 

@@ -36,7 +36,7 @@ pub trait Care {
     /// Shows the moving picture whatever is on screen, and replies when the UI has the display again.
     fn refresh_now(&self) -> Result<(), Error>;
 
-    /// The user has done something. A refresh ends at once, and its remainder is owed.
+    /// The user has done something. A refresh ends at once, and its remainder runs later.
     fn report_activity(&self) -> Result<(), Error>;
 
     /// Says whether the picture moves, until the next hint or the end of this connection.
@@ -48,7 +48,7 @@ pub trait Care {
     /// Ends one of this connection's inhibits.
     fn uninhibit(&self, cookie: u32) -> Result<(), Error>;
 
-    /// Ends the rest that is going on. Later rests stand.
+    /// Ends the rest that is going on. Later rests still happen.
     fn skip_rest(&self) -> Result<(), Error>;
 
     /// Begins the ageing run, which goes on whenever the panel is on, and replies at once.
@@ -69,7 +69,7 @@ pub trait Care {
     #[zbus(property)]
     fn phase(&self) -> zbus::Result<String>;
 
-    /// `pixels`, `crc`, `flips`, `hints`, `timer`, `none`, or `pending` before the first look.
+    /// `pixels`, `crc`, `flips`, `hints`, `timer`, `none`, or `pending` before the first poll.
     #[zbus(property)]
     fn evidence(&self) -> zbus::Result<String>;
 
@@ -81,7 +81,7 @@ pub trait Care {
     #[zbus(property)]
     fn static_limit_seconds(&self) -> zbus::Result<f64>;
 
-    /// How long the UI then has to move it.
+    /// How long the UI has to move it once warned. This comes out of the limit.
     #[zbus(property)]
     fn grace_seconds(&self) -> zbus::Result<f64>;
 
@@ -93,7 +93,7 @@ pub trait Care {
     #[zbus(property)]
     fn still_seconds(&self) -> zbus::Result<f64>;
 
-    /// The moving picture that is owed.
+    /// Burn-in refresh time that is still due.
     #[zbus(property)]
     fn owed_seconds(&self) -> zbus::Result<f64>;
 
@@ -121,7 +121,7 @@ pub trait Care {
     #[zbus(property)]
     fn rest_ends(&self) -> zbus::Result<u64>;
 
-    /// Seconds since 1970, or 0 if none is in sight.
+    /// Seconds since 1970, or 0 if none is scheduled.
     #[zbus(property)]
     fn next_rest(&self) -> zbus::Result<u64>;
 

@@ -32,9 +32,9 @@ pub enum Error {
     NoAck(String),
     /// An I2C chip does not hold what was written to it.
     ReadBackDiffers(String),
-    /// The VCOM preview ended before the commit, so nothing was stored.
+    /// The VCOM preview ended or changed before the commit, so nothing was stored.
     NoPreview(String),
-    /// The VCOM chip has had its share of stores, and another needs force.
+    /// The VCOM chip has used up its budget of stores, and another needs force.
     BudgetSpent(String),
     /// Any other failure of a device or of the disk.
     Io(String),

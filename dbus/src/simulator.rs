@@ -55,7 +55,7 @@ pub trait Simulator {
     /// The VCOM chip's value, stored value and number of stores, and whether the demo runs.
     fn inspect_chips(&self) -> Result<(u8, u8, u32, bool), Error>;
 
-    /// How often the simulated panel was treated against its datasheet.
+    /// The number of datasheet violations that the simulated panel has seen.
     #[zbus(property)]
     fn violations(&self) -> zbus::Result<u32>;
 

@@ -28,7 +28,7 @@ pub struct Display {
     pub unit: Option<String>,
     /// The unused virtual terminal that paneld switches to.
     pub vt: u8,
-    /// How long the UI has to let go.
+    /// How long the UI has to release the display.
     #[serde(deserialize_with = "duration::optional")]
     deadline: Option<Duration>,
     pub on_blank: OnBlank,
@@ -91,7 +91,8 @@ impl Default for Display {
 }
 
 impl Display {
-    /// A compositor that is switched away and not restarted comes back with the mode that it had.
+    /// Whether the UI may undo a change of mode. A compositor that is switched away, and not
+    /// restarted, comes back with its old mode.
     pub fn ui_may_restore_mode(&self) -> bool {
         self.handover == Handover::Vt && self.unit.is_none()
     }
@@ -107,7 +108,7 @@ impl Display {
         Options { fixed_clock, h_align, v_align, clock_step_khz, spread_percent }
     }
 
-    /// Stopping a whole unit takes longer than asking a program to drop master.
+    /// How long the UI has to release the display. Stopping a unit takes longer than dropping master.
     pub fn deadline(&self) -> Duration {
         self.deadline.unwrap_or(ms(if self.handover == Handover::Unit { 10_000 } else { 2000 }))
     }
@@ -140,7 +141,8 @@ impl Display {
     }
 }
 
-/// No pattern or option can pass, since the name is handed to systemctl as root.
+/// Whether this is a plain service name. Patterns and options are refused, because systemctl is
+/// given the name as root.
 fn is_ui_service(unit: &str) -> bool {
     let allowed = |c: char| c.is_ascii_alphanumeric() || ":-_.@".contains(c);
     unit.strip_suffix(".service").is_some_and(|name| {

@@ -19,7 +19,7 @@ pub struct Gpio {
     htpdn: Option<Line>,
 }
 
-/// The job of a line.
+/// What a line is used for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
 #[strum(prefix = "gpio.", serialize_all = "snake_case")]
 #[non_exhaustive]
@@ -70,7 +70,7 @@ pub enum Bias {
 }
 
 impl Line {
-    /// Whether a low level at the SoC means on, locked or present. LOCKN and HTPDN start out so.
+    /// Whether a low level at the SoC means on, locked or present. By default, only for inputs.
     pub fn is_active_low(&self, role: Role) -> bool {
         self.active_low.unwrap_or(role.is_input())
     }

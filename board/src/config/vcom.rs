@@ -1,4 +1,4 @@
-//! `[vcom]`: how sparing to be with the VCOM chip.
+//! `[vcom]`: limits on writes to the VCOM chip.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The parts of care, joined: time passes, things happen, and one wish comes out.
+//! Care's state machine. It combines refreshes, rests and heat into one [`Wish`] for the panel.
 
 mod requests;
 mod resume;
@@ -11,9 +11,11 @@ use crate::inhibit::Inhibits;
 use crate::refresh::{Phase, Refresh};
 use crate::rest::Schedule;
 use crate::still::Stillness;
-use crate::{Doing, Notice, Now, Outcome, Record, Report, RestAction, RestCause, Rules, drift};
+use crate::{
+    Doing, Notice, Now, Outcome, Record, Report, RestAction, RestCause, Rules, pixel_shift,
+};
 
-/// A little over the longest gap between looks, so that the sensor shares their wake-ups.
+/// A little over the longest gap between polls, so that the sensor shares their wake-ups.
 const MEASURE_EVERY: Duration = Duration::from_secs(16);
 
 /// The panel, as the sequencer has it.
@@ -45,7 +47,7 @@ pub struct Wish {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Task {
-    /// Answer with [`Care::saw`]. A look that may lead to a refresh is `decisive`.
+    /// Answer with [`Care::saw`]. A poll that may lead to a refresh is `decisive`.
     Look { decisive: bool },
     /// Answer with [`Care::measured`].
     Measure,
@@ -60,7 +62,7 @@ pub struct Care {
     showing: Option<OwnPicture>,
     /// After a failure, the display is left alone until then.
     retry_at: Option<Duration>,
-    look_at: Duration,
+    next_poll: Duration,
     measured_at: Option<Duration>,
     jitter: fastrand::Rng,
     stillness: Stillness,
@@ -76,7 +78,7 @@ pub struct Care {
 }
 
 impl Care {
-    /// For a panel with no history. `seed` spaces the looks unevenly.
+    /// For a panel with no history. `seed` is for the jitter between polls.
     pub fn new(rules: Rules, now: Now, seed: u64) -> Self {
         let mut care = Self {
             rules,
@@ -84,7 +86,7 @@ impl Care {
             panel: Panel::default(),
             showing: None,
             retry_at: None,
-            look_at: now.boot,
+            next_poll: now.boot,
             measured_at: None,
             jitter: fastrand::Rng::with_seed(seed),
             stillness: Stillness::default(),
@@ -98,7 +100,7 @@ impl Care {
             downtime: None,
             notices: Vec::new(),
         };
-        care.settle();
+        care.update();
         care
     }
 
@@ -118,28 +120,28 @@ impl Care {
         }
         self.rules = rules;
         self.schedule.replan();
-        self.look_at = self.now.boot;
-        self.settle();
+        self.next_poll = self.now.boot;
+        self.update();
     }
 
     pub fn advance(&mut self, now: Now) {
         let elapsed = now.boot.saturating_sub(self.now.boot);
         let awake = now.awake.saturating_sub(self.now.awake).min(elapsed);
-        // The two clocks are not read at one instant, and that must not pass for a suspend.
+        // The two clocks are not read at one instant, so a small difference is not a suspend.
         let awake = if elapsed - awake < Duration::from_millis(500) { elapsed } else { awake };
-        self.pass(awake, self.panel.powered);
-        self.pass(elapsed - awake, false);
+        self.elapse(awake, self.panel.powered);
+        self.elapse(elapsed - awake, false);
         self.now = now;
-        self.settle();
+        self.update();
     }
 
-    fn pass(&mut self, time: Duration, powered: bool) {
+    fn elapse(&mut self, time: Duration, powered: bool) {
         if time.is_zero() {
             return;
         }
         let showing = self.showing.filter(|_| powered);
         let resting = showing.is_some() && self.rest_action().is_some();
-        self.schedule.pass(&self.rules, time, powered, powered && !resting);
+        self.schedule.elapse(&self.rules, time, powered, powered && !resting);
         if powered {
             self.record.powered = self.record.powered.saturating_add(time);
         }
@@ -148,41 +150,41 @@ impl Care {
         }
         match showing {
             Some(OwnPicture::Moving) => {
-                self.stillness.wipe();
+                self.stillness.reset();
                 self.refresh.owed = self.refresh.owed.saturating_sub(time);
                 self.record.aged |= !self.ageing_left.is_zero() && self.ageing_left <= time;
                 self.ageing_left = self.ageing_left.saturating_sub(time);
             }
-            None if powered && self.blind() => {}
-            None if powered => self.stillness.pass(time),
-            // A brief blank only stops the clock.
+            None if powered && self.lacks_evidence() => {}
+            None if powered => self.stillness.elapse(time),
+            // Time off or black that is shorter than the limit only pauses the still time.
             _ if self.schedule.usage.rested < self.rules.static_limit => {}
             _ => {
-                self.stillness.wipe();
+                self.stillness.reset();
                 self.refresh.owed = Duration::ZERO;
             }
         }
     }
 
-    /// Draws the conclusions that need no fresh look.
-    fn settle(&mut self) {
+    /// Applies all that follows from the time alone, without a new poll.
+    fn update(&mut self) {
         let now = self.now.boot;
         self.inhibits.held.retain(|held| held.until > now);
         self.retry_at.take_if(|at| *at <= now);
         self.credit_downtime();
-        self.schedule.settle(&self.rules, &self.now, !self.inhibits.held.is_empty());
-        self.settle_refresh();
+        self.schedule.update(&self.rules, &self.now, !self.inhibits.held.is_empty());
+        self.update_refresh();
     }
 
     pub fn set_panel(&mut self, panel: Panel) {
         if panel.ready && !self.panel.ready {
-            self.look_at = self.now.boot;
+            self.next_poll = self.now.boot;
         }
         self.panel = panel;
         if !panel.ready {
             self.end_refresh(Outcome::PoweredOff);
         }
-        self.settle();
+        self.update();
     }
 
     /// Adds to the record what the sequencer has counted.
@@ -195,15 +197,15 @@ impl Care {
     pub fn set_showing(&mut self, picture: Option<OwnPicture>) {
         if std::mem::replace(&mut self.showing, picture).is_some() {
             // The UI needs a moment to draw again.
-            self.look_at = self.now.boot + self.rules.look_every / 4;
+            self.next_poll = self.now.boot + self.rules.poll_interval / 4;
         }
     }
 
-    /// The wished-for picture could not be shown, or was taken down.
+    /// The requested picture could not be shown, or was taken down.
     pub fn show_failed(&mut self) {
         self.set_showing(None);
         self.retry_at =
-            Some(self.now.boot + (4 * self.rules.look_every).max(Duration::from_secs(2)));
+            Some(self.now.boot + (4 * self.rules.poll_interval).max(Duration::from_secs(2)));
         self.end_refresh(Outcome::Failed);
     }
 
@@ -253,13 +255,14 @@ impl Care {
 
     /// What is to be done now. Ask again after each answer.
     pub fn task(&self) -> Option<Task> {
-        let stale = |at| self.now.boot >= at + self.rules.look_every / 3;
+        let stale = |at| self.now.boot >= at + self.rules.poll_interval / 3;
         if self.watches_heat() && self.measured_at.is_none_or(stale) {
             return Some(Task::Measure);
         }
         let decisive = matches!(self.refresh.phase, Phase::Warned(end) if end <= self.now.boot)
             && !self.rules.settings.report_only;
-        (self.watches_picture() && self.look_at <= self.now.boot).then_some(Task::Look { decisive })
+        (self.watches_picture() && self.next_poll <= self.now.boot)
+            .then_some(Task::Look { decisive })
     }
 
     /// When [`Self::advance`] is next needed, on the boot clock. Setting the wall clock needs it too.
@@ -271,14 +274,14 @@ impl Care {
         let schedule =
             self.schedule.changes_in(&self.rules, &self.now, self.panel.powered, inhibited);
         let deadlines = [
-            self.watches_picture().then_some(self.look_at),
+            self.watches_picture().then_some(self.next_poll),
             self.watches_heat().then(|| self.measured_at.map_or(now, |at| at + MEASURE_EVERY)),
             running_out(self.refresh.owed),
             running_out(self.ageing_left),
             schedule.map(|wait| now + wait),
             self.inhibits.next_end(),
             self.retry_at.filter(|_| self.panel.powered),
-            // Keeps the record moving through a long rest picture.
+            // Wake once a minute anyway, so that the hours are updated during a long rest picture.
             self.panel.powered.then(|| now + Duration::from_secs(60)),
         ];
         deadlines.into_iter().flatten().min()
@@ -307,8 +310,8 @@ impl Care {
             logos: self.stillness.logos.clone(),
             hinted: self.hint.is_some(),
             inhibits: self.inhibits.held.clone(),
-            offset: drift::offset(&self.rules, self.record.powered),
-            colour_phase: drift::colour_phase(&self.rules, self.record.powered),
+            offset: pixel_shift::offset(&self.rules, self.record.powered),
+            colour_phase: pixel_shift::colour_phase(&self.rules, self.record.powered),
             clock_set: self.now.calendar().is_some(),
             on_for: self.schedule.usage.on_for,
             used_today: self.schedule.usage.used_today,

@@ -6,11 +6,11 @@ use super::Care;
 use crate::refresh::Phase;
 use crate::{InhibitError, Outcome};
 
-/// The UI's latest word on its picture.
+/// The UI's last `HintMoving` call.
 #[derive(Debug)]
 pub(super) struct Hint {
     client: String,
-    /// A UI that hangs after saying "moving" is believed only so long.
+    /// When a "moving" hint expires, in case the UI has hung since.
     pub moving_until: Duration,
 }
 
@@ -26,7 +26,7 @@ impl Care {
     pub fn user_active(&mut self) {
         self.refresh.active_at = Some(self.now.boot);
         self.end_refresh(Outcome::Interrupted);
-        self.settle();
+        self.update();
     }
 
     pub fn hint(&mut self, client: &str, moving: bool) {
@@ -36,7 +36,7 @@ impl Care {
         if moving {
             self.end_refresh(Outcome::Interrupted);
         }
-        self.settle();
+        self.update();
     }
 
     /// Returns the cookie. A `length` of zero, or one past the limit, means the limit.
@@ -54,13 +54,13 @@ impl Care {
         let length = if length.is_zero() { limit } else { length.min(limit) };
         let cookie = self.inhibits.add(client, who, why, self.now.boot + length)?;
         self.end_refresh(Outcome::Interrupted);
-        self.settle();
+        self.update();
         Ok(cookie)
     }
 
     pub fn uninhibit(&mut self, client: &str, cookie: u32) -> Result<(), InhibitError> {
         self.inhibits.remove(client, cookie)?;
-        self.settle();
+        self.update();
         Ok(())
     }
 
@@ -73,13 +73,13 @@ impl Care {
     pub fn client_left(&mut self, client: &str) {
         self.inhibits.held.retain(|held| held.client != client);
         self.hint.take_if(|hint| hint.client == client);
-        self.settle();
+        self.update();
     }
 
-    /// Lets the panel off the rest that it is in. Later rests stand.
+    /// Ends the present rest. Later rests still happen.
     pub fn skip_rest(&mut self) {
-        self.schedule.waive(&self.rules);
-        self.settle();
+        self.schedule.skip(&self.rules);
+        self.update();
     }
 
     /// Starts the ageing run unless one is under way, or abandons it.

@@ -23,7 +23,7 @@ impl Care {
             powered: self.panel.powered,
             record: self.record,
             still_for: self.stillness.still_for(),
-            glimpse: self.stillness.glimpse(),
+            tile_sample: self.stillness.tile_sample(),
             owed: self.refresh.owed,
             overrun: self.refresh.overrun,
             ageing_left: self.ageing_left,
@@ -45,7 +45,7 @@ impl Care {
     /// Carries on from an earlier boot.
     pub fn rebooted(rules: Rules, now: Now, seed: u64, saved: Saved) -> Self {
         let mut care = Self::restored(rules, now, seed, &saved);
-        // A boot changes the picture, but that does not pay for a refresh that was due.
+        // A boot changes the picture, but a refresh that was due must still run.
         care.refresh.owed = care.owed();
         // After a power cut, the panel may have run on until the next save was due.
         let unsaved = if saved.powered { SAVE_EVERY } else { Duration::ZERO };
@@ -53,15 +53,16 @@ impl Care {
             off_by: (saved.at.wall + unsaved).saturating_sub(saved.usage.rested),
             resumed_at: now.boot,
         });
-        care.settle();
+        care.update();
         care
     }
 
     fn restored(rules: Rules, now: Now, seed: u64, saved: &Saved) -> Self {
         let mut care = Self::new(rules, now, seed);
-        care.look_at = Duration::ZERO;
+        care.next_poll = Duration::ZERO;
         care.record = saved.record;
-        care.stillness = Stillness::resumed(saved.still_for, saved.glimpse.clone(), &care.rules);
+        care.stillness =
+            Stillness::resumed(saved.still_for, saved.tile_sample.clone(), &care.rules);
         care.refresh.owed = saved.owed.min(2 * care.rules.refresh);
         care.refresh.overrun = saved.overrun;
         care.ageing_left = saved.ageing_left.min(care.rules.ageing);
@@ -85,7 +86,8 @@ impl Care {
             usage.worn_out = false;
         }
         if rested >= self.rules.static_limit && self.stillness.still_for() >= running_for {
-            self.stillness = Stillness::resumed(running_for, self.stillness.glimpse(), &self.rules);
+            self.stillness =
+                Stillness::resumed(running_for, self.stillness.tile_sample(), &self.rules);
             self.refresh.owed = Duration::ZERO;
         }
     }

@@ -1,4 +1,4 @@
-//! From a look at the picture to a refresh. Only a fresh look can begin one.
+//! Decides after each poll whether to warn the UI or to begin a refresh.
 
 use std::time::Duration;
 
@@ -11,11 +11,11 @@ impl Care {
     pub fn saw(&mut self, sight: Sight) {
         let moved_for = self.stillness.saw(sight, &self.rules);
         self.refresh.owed = self.refresh.owed.saturating_sub(moved_for);
-        self.settle_refresh();
+        self.update_refresh();
 
         let now = self.now.boot;
         let still_for = self.stillness.still_for();
-        let unsure = self.stillness.timing_a_window() || !self.stillness.compared;
+        let unsure = self.stillness.probing_for_video() || !self.stillness.compared;
         if !self.stillness.moving && !unsure && self.knows_stillness() {
             self.record.longest_still = self.record.longest_still.max(still_for);
             self.record.overruns += u64::from(self.refresh.overran(&self.rules, still_for));
@@ -27,7 +27,7 @@ impl Care {
             self.refresh.phase = Phase::Warned(now + grace);
             self.notices.push(Notice::RefreshDue(grace));
         }
-        let mut wait = self.uneven(self.rules.look_every * 2 / 3..self.rules.look_every);
+        let mut wait = self.jittered(self.rules.poll_interval * 2 / 3..self.rules.poll_interval);
         match self.refresh.phase {
             Phase::Warned(_) if !due => self.refresh.phase = Phase::Watching,
             Phase::Warned(end) if end > now => wait = wait.min(end - now),
@@ -42,14 +42,14 @@ impl Care {
             }
             _ => {}
         }
-        if self.stillness.timing_a_window() || (due && unsure) {
+        if self.stillness.probing_for_video() || (due && unsure) {
             wait = Duration::from_millis(self.jitter.u64(QUICK_GAP_MS));
         }
-        self.look_at = now + wait;
+        self.next_poll = now + wait;
     }
 
-    /// Even gaps could keep step with a looping animation, and find it the same each time.
-    fn uneven(&mut self, range: std::ops::Range<Duration>) -> Duration {
+    /// A random wait. A fixed one could match the period of a looping animation, and miss it.
+    fn jittered(&mut self, range: std::ops::Range<Duration>) -> Duration {
         range.start + (range.end - range.start) * self.jitter.u32(0..=1000) / 1000
     }
 
@@ -57,8 +57,8 @@ impl Care {
         self.stillness.has_evidence || self.hint.is_some() || self.rules.settings.blind_timer
     }
 
-    /// A look has been tried and there is nothing to go on.
-    pub(super) fn blind(&self) -> bool {
+    /// A poll has been tried, and gave no evidence either way.
+    pub(super) fn lacks_evidence(&self) -> bool {
         self.stillness.compared && !self.knows_stillness()
     }
 
@@ -78,7 +78,7 @@ impl Care {
         (self.refresh.owed + anew).min(2 * self.rules.refresh)
     }
 
-    pub(super) fn settle_refresh(&mut self) {
+    pub(super) fn update_refresh(&mut self) {
         let said_to_move = self.hint.as_ref().is_some_and(|hint| hint.moving_until > self.now.boot);
         if said_to_move {
             self.stillness.moved();
@@ -86,11 +86,11 @@ impl Care {
         let still_for = self.stillness.still_for();
         self.refresh.same_picture &= !self.stillness.moving;
         self.refresh.overrun &= still_for >= self.rules.static_limit;
-        // When whatever held back a refresh ends, the next regular look may be 15 seconds away.
+        // When whatever held back a refresh ends, the next regular poll may be 15 seconds away.
         let blocked = !self.may_refresh();
         let unblocked = std::mem::replace(&mut self.refresh.blocked, blocked) && !blocked;
         if unblocked && still_for >= Refresh::warn_after(&self.rules) {
-            self.look_at = self.look_at.min(self.now.boot);
+            self.next_poll = self.next_poll.min(self.now.boot);
         }
         match self.refresh.phase {
             Phase::Refreshing if self.refresh.owed.is_zero() => {

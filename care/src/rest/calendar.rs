@@ -10,9 +10,9 @@ use jiff::{Timestamp, ToSpan};
 
 use crate::{RestAction, Rules};
 
-/// How things stand from one edge of a window to the next.
+/// The time from one start or end of a window to the next, and the action during it.
 #[derive(Debug, Clone)]
-pub(super) struct Stretch {
+pub(super) struct Segment {
     pub during: Range<Timestamp>,
     pub action: Option<RestAction>,
     /// When this run of windows ends, or `during.start` outside one.
@@ -20,8 +20,8 @@ pub(super) struct Stretch {
 }
 
 /// `None` if there are no windows.
-pub(super) fn stretch(rules: &Rules, now: Timestamp) -> Option<Stretch> {
-    let mut spells = Vec::new();
+pub(super) fn segment(rules: &Rules, now: Timestamp) -> Option<Segment> {
+    let mut periods = Vec::new();
     for date in dates_around(rules, now) {
         for window in rules.settings.rest.iter().filter(|w| w.starts_on(date.weekday())) {
             let last = if window.to > window.from { date } else { date.tomorrow().ok()? };
@@ -31,17 +31,17 @@ pub(super) fn stretch(rules: &Rules, now: Timestamp) -> Option<Stretch> {
                 // Daylight saving swallowed the window. The panel still gets its rest.
                 end = start.checked_add(window.to.duration_since(window.from).abs()).ok()?;
             }
-            spells.push((start..end, window.action));
+            periods.push((start..end, window.action));
         }
     }
-    spells.sort_unstable_by_key(|(spell, _)| spell.start);
-    let edges = spells.iter().flat_map(|(spell, _)| [spell.start, spell.end]);
-    Some(Stretch {
+    periods.sort_unstable_by_key(|(period, _)| period.start);
+    let edges = periods.iter().flat_map(|(period, _)| [period.start, period.end]);
+    Some(Segment {
         during: now..edges.filter(|edge| *edge > now).min()?,
-        action: spells.iter().filter(|(spell, _)| spell.contains(&now)).map(|s| s.1).max(),
-        rest_ends: spells
+        action: periods.iter().filter(|(period, _)| period.contains(&now)).map(|s| s.1).max(),
+        rest_ends: periods
             .iter()
-            .fold(now, |end, (spell, _)| if spell.contains(&end) { spell.end } else { end }),
+            .fold(now, |end, (period, _)| if period.contains(&end) { period.end } else { end }),
     })
 }
 

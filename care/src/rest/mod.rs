@@ -7,7 +7,7 @@ mod calendar;
 
 use std::time::Duration;
 
-use calendar::Stretch;
+use calendar::Segment;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +43,7 @@ pub(crate) struct Usage {
     pub worn_out: bool,
     pub used_today: Duration,
     budget_waived: bool,
-    /// Seconds since 1970, as is the next.
+    /// This and the next field are in seconds since 1970.
     day_ends: Option<i64>,
     windows_waived_until: Option<i64>,
     /// Elapsed and powered time since the calendar was last known.
@@ -52,8 +52,8 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
-    /// The part that does not follow from the passing of time.
-    pub fn standing(&self) -> (bool, bool, Option<i64>) {
+    /// The fields that change by events rather than with time.
+    pub fn flags(&self) -> (bool, bool, Option<i64>) {
         (self.worn_out, self.budget_waived, self.windows_waived_until)
     }
 }
@@ -61,16 +61,16 @@ impl Usage {
 #[derive(Debug, Default)]
 pub(crate) struct Schedule {
     pub usage: Usage,
-    stretch: Option<Stretch>,
+    segment: Option<Segment>,
 }
 
 impl Schedule {
     pub fn resumed(usage: Usage) -> Self {
-        Self { usage, stretch: None }
+        Self { usage, segment: None }
     }
 
     /// Accounts for `time`. A black or moving rest picture is `powered` but not `in_use`.
-    pub fn pass(&mut self, rules: &Rules, time: Duration, powered: bool, in_use: bool) {
+    pub fn elapse(&mut self, rules: &Rules, time: Duration, powered: bool, in_use: bool) {
         let usage = &mut self.usage;
         if time.is_zero() {
             return;
@@ -92,11 +92,11 @@ impl Schedule {
     }
 
     /// Brings the day, the windows and the longest on-time up to `now`.
-    pub fn settle(&mut self, rules: &Rules, now: &Now, inhibited: bool) {
+    pub fn update(&mut self, rules: &Rules, now: &Now, inhibited: bool) {
         self.usage.worn_out = Self::longest_on(rules, inhibited)
             .is_some_and(|longest| self.usage.worn_out || self.usage.on_for >= longest);
         let Some(date) = now.calendar() else {
-            self.stretch = None;
+            self.segment = None;
             if self.usage.undated >= DAY {
                 self.new_day(Duration::ZERO);
                 (self.usage.undated, self.usage.undated_use) = Default::default();
@@ -104,7 +104,8 @@ impl Schedule {
             return;
         };
         let second = date.as_second();
-        // A small step back must not grant a second budget, nor a large one freeze the day.
+        // Keep the day's end if the clock is set back a little, or the budget would be granted
+        // twice. Recompute it after a large step, or the day would not end.
         let today = second + 1..second + 2 * DAY.as_secs() as i64;
         if !self.usage.day_ends.is_some_and(|end| today.contains(&end))
             && let Some(day) = calendar::day(rules, date)
@@ -115,9 +116,9 @@ impl Schedule {
             self.usage.day_ends = Some(day.end.as_second());
         }
         (self.usage.undated, self.usage.undated_use) = Default::default();
-        let known = self.stretch.as_ref().is_some_and(|stretch| stretch.during.contains(&date));
+        let known = self.segment.as_ref().is_some_and(|segment| segment.during.contains(&date));
         if !known && !rules.settings.rest.is_empty() {
-            self.stretch = calendar::stretch(rules, date);
+            self.segment = calendar::segment(rules, date);
         }
         let ahead = second + 1..second + 10 * DAY.as_secs() as i64;
         self.usage.windows_waived_until.take_if(|until| !ahead.contains(until));
@@ -125,7 +126,7 @@ impl Schedule {
 
     /// The rules or the time zone have changed.
     pub fn replan(&mut self) {
-        self.stretch = None;
+        self.segment = None;
         self.usage.day_ends = None;
     }
 
@@ -152,16 +153,16 @@ impl Schedule {
         }
     }
 
-    fn window(&self, now: &Now) -> Option<(&Stretch, Timestamp)> {
-        self.stretch.as_ref().zip(now.calendar())
+    fn window(&self, now: &Now) -> Option<(&Segment, Timestamp)> {
+        self.segment.as_ref().zip(now.calendar())
     }
 
-    /// The deepest rest that is called for, and of those the longest.
+    /// The rest in force: the one with the deepest action, and of those the longest.
     pub fn rest(&self, rules: &Rules, now: &Now) -> Option<Rest> {
         let window = self.window(now).filter(|_| self.usage.windows_waived_until.is_none());
-        let window = window.and_then(|(stretch, date)| {
-            let ends_in = between(date, stretch.rest_ends);
-            Some(Rest { cause: RestCause::Window, action: stretch.action?, ends_in })
+        let window = window.and_then(|(segment, date)| {
+            let ends_in = between(date, segment.rest_ends);
+            Some(Rest { cause: RestCause::Window, action: segment.action?, ends_in })
         });
         let worn_out = self.usage.worn_out.then(|| Rest {
             cause: RestCause::LongestOn,
@@ -178,8 +179,8 @@ impl Schedule {
 
     /// How long until a rest begins, if the panel stays in use.
     pub fn next_rest_in(&self, rules: &Rules, now: &Now, inhibited: bool) -> Option<Duration> {
-        let window = self.window(now).filter(|(stretch, _)| stretch.action.is_none());
-        let window = window.map(|(stretch, date)| between(date, stretch.during.end));
+        let window = self.window(now).filter(|(segment, _)| segment.action.is_none());
+        let window = window.map(|(segment, date)| between(date, segment.during.end));
         let budget = self.budget_left(rules).filter(|left| *left < self.day_ends_in(now));
         [window, self.on_time_left(rules, inhibited), budget].into_iter().flatten().min()
     }
@@ -196,7 +197,7 @@ impl Schedule {
         powered: bool,
         inhibited: bool,
     ) -> Option<Duration> {
-        let window = self.window(now).map(|(stretch, date)| between(date, stretch.during.end));
+        let window = self.window(now).map(|(segment, date)| between(date, segment.during.end));
         let on_time = if self.usage.worn_out {
             Some(rules.longest_on_rest.saturating_sub(self.usage.rested))
         } else {
@@ -209,10 +210,10 @@ impl Schedule {
         [window, on_time, budget].into_iter().flatten().min()
     }
 
-    /// Lets the panel off every rest that is called for now.
-    pub fn waive(&mut self, rules: &Rules) {
-        if let Some(stretch) = self.stretch.as_ref().filter(|stretch| stretch.action.is_some()) {
-            self.usage.windows_waived_until = Some(stretch.rest_ends.as_second());
+    /// Ends every rest that is in force now.
+    pub fn skip(&mut self, rules: &Rules) {
+        if let Some(segment) = self.segment.as_ref().filter(|segment| segment.action.is_some()) {
+            self.usage.windows_waived_until = Some(segment.rest_ends.as_second());
         }
         if std::mem::take(&mut self.usage.worn_out) {
             self.usage.on_for = Duration::ZERO;

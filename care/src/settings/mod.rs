@@ -16,8 +16,8 @@ pub use window::{RestAction, RestWindow};
 const DAY: Duration = Duration::from_secs(24 * 3600);
 /// Long enough for a film or a talk.
 pub(crate) const DEFAULT_INHIBIT_LIMIT: Duration = Duration::from_secs(4 * 3600);
-const MOST_WINDOWS: usize = 64;
-const WIDEST_SHIFT: u8 = 64;
+const MAX_WINDOWS: usize = 64;
+const MAX_SHIFT_PIXELS: u8 = 64;
 
 /// A key that is left out takes its value from the profile, or from the other keys.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -41,7 +41,7 @@ pub struct Settings {
     #[serde(deserialize_with = "duration::optional")]
     pub ageing: Option<Duration>,
 
-    /// How far the published offset strays from the centre.
+    /// The largest `PixelOffset` in each direction.
     pub shift_pixels: Option<u8>,
     #[serde(deserialize_with = "duration::optional")]
     pub shift_every: Option<Duration>,
@@ -76,7 +76,7 @@ pub enum EvidenceChoice {
 }
 
 /// A longer grace time would warn of a picture before there has been time to look for video in it.
-pub(crate) fn longest_grace(static_limit: Duration) -> Duration {
+pub(crate) fn max_grace(static_limit: Duration) -> Duration {
     static_limit / 2
 }
 
@@ -112,13 +112,13 @@ impl Settings {
             let remedy = r#"add a limit such as longest_on = "18h""#;
             return Err(Mistake::new("care.longest_on_rest", "has no effect alone", remedy));
         }
-        if let Some(pixels) = self.shift_pixels.filter(|pixels| *pixels > WIDEST_SHIFT) {
-            let remedy = format!("write a number from 0 to {WIDEST_SHIFT}");
+        if let Some(pixels) = self.shift_pixels.filter(|pixels| *pixels > MAX_SHIFT_PIXELS) {
+            let remedy = format!("write a number from 0 to {MAX_SHIFT_PIXELS}");
             return Err(Mistake::new("care.shift_pixels", format!("{pixels} is too far"), remedy));
         }
-        if self.rest.len() > MOST_WINDOWS {
+        if self.rest.len() > MAX_WINDOWS {
             let cause = format!("has {} windows", self.rest.len());
-            return Err(Mistake::new("care.rest", cause, format!("keep to {MOST_WINDOWS}")));
+            return Err(Mistake::new("care.rest", cause, format!("keep to {MAX_WINDOWS}")));
         }
         self.heat.as_ref().map_or(Ok(()), HeatSettings::validate)
     }

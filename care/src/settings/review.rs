@@ -5,7 +5,7 @@ use std::time::Duration;
 use humantime::format_duration;
 use paneld_panels::Profile;
 
-use super::{DEFAULT_INHIBIT_LIMIT, HeatSettings, Measures, Settings, longest_grace};
+use super::{DEFAULT_INHIBIT_LIMIT, HeatSettings, Measures, Settings, max_grace};
 
 /// A config key, and the rest of a sentence that begins with it.
 type Warning = (&'static str, String);
@@ -31,7 +31,7 @@ impl Settings {
                 )
             })
             .collect();
-        let longest = longest_grace(self.static_limit_for(profile));
+        let longest = max_grace(self.static_limit_for(profile));
         if self.grace.is_some_and(|grace| grace > longest) {
             remarks.push(format!(
                 "care.grace is cut to {}: it comes out of the still-picture limit, \

@@ -1,6 +1,6 @@
-//! What one look at the picture yields.
+//! The result of one poll of the picture.
 
-/// One look at the picture.
+/// One poll of the picture.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Sight {
     /// There is no evidence.

@@ -1,9 +1,9 @@
-//! How long the picture has stood.
+//! Measures how long the picture has been still.
 //!
 //! Two tests count as motion. By area: most of what is lit has changed, however slowly. By pace:
 //! something the size of a video window changes several times a second. A clock passes neither.
 //!
-//! A change is dated to the look before the one that finds it, so the time is never understated.
+//! A change counts from the poll before the one that finds it, so the time is never understated.
 
 mod frame;
 mod patch;
@@ -12,14 +12,15 @@ mod tiles;
 use std::time::Duration;
 
 pub use frame::{Area, Frame, Sight, Tile};
-pub(crate) use tiles::Glimpse;
+pub(crate) use tiles::TileSample;
 use tiles::Tiles;
 
 use crate::Rules;
 
-/// Three changes in a row at these gaps need more than two a second, and 5 frames a second do.
+/// The gaps between quick polls. A clock that blinks twice a second cannot differ at three of them
+/// in a row, and video at 5 frames a second always does.
 pub(crate) const QUICK_GAP_MS: std::ops::Range<u64> = 210..320;
-const QUICK_LOOKS: u8 = 3;
+const QUICK_POLLS: u8 = 3;
 
 #[derive(Debug, Default)]
 enum Last {
@@ -34,29 +35,29 @@ pub(crate) struct Stillness {
     /// Runs while the panel shows the UI's picture.
     clock: Duration,
     still_since: Duration,
-    looked_at: Duration,
+    polled_at: Duration,
     last: Last,
-    /// The picture before a restart, until the first look after it.
-    inherited: Glimpse,
-    /// Looks in a row that found a window changed.
-    busy_looks: u8,
-    /// The last look found motion.
+    /// The picture before a restart, until the first poll after it.
+    inherited: TileSample,
+    /// Polls in a row that found a window changed.
+    window_changes: u8,
+    /// The last poll found motion.
     pub moving: bool,
-    /// The last look had an earlier one to compare with, or nothing to compare.
+    /// The last poll had an earlier one to compare with, or nothing to compare.
     pub compared: bool,
     pub has_evidence: bool,
     pub logos: Vec<Area>,
 }
 
 impl Stillness {
-    pub fn resumed(still_for: Duration, inherited: Glimpse, rules: &Rules) -> Self {
-        let looked_at = still_for.saturating_sub(rules.look_every);
-        Self { clock: still_for, looked_at, inherited, ..Self::default() }
+    pub fn resumed(still_for: Duration, inherited: TileSample, rules: &Rules) -> Self {
+        let polled_at = still_for.saturating_sub(rules.poll_interval);
+        Self { clock: still_for, polled_at, inherited, ..Self::default() }
     }
 
-    pub fn glimpse(&self) -> Glimpse {
+    pub fn tile_sample(&self) -> TileSample {
         match &self.last {
-            Last::Tiles(tiles) => tiles.glimpse(),
+            Last::Tiles(tiles) => tiles.tile_sample(),
             _ => self.inherited.clone(),
         }
     }
@@ -65,7 +66,7 @@ impl Stillness {
         self.clock.saturating_sub(self.still_since)
     }
 
-    pub fn pass(&mut self, time: Duration) {
+    pub fn elapse(&mut self, time: Duration) {
         self.clock = self.clock.saturating_add(time);
     }
 
@@ -73,31 +74,31 @@ impl Stillness {
     pub fn moved(&mut self) {
         self.still_since = self.clock;
         self.moving = true;
-        self.busy_looks = 0;
+        self.window_changes = 0;
     }
 
-    /// Every pixel has been exercised or rested.
-    pub fn wipe(&mut self) {
+    /// Starts the still time again, after a refresh or a long rest.
+    pub fn reset(&mut self) {
         if let Last::Tiles(tiles) = &mut self.last {
-            tiles.date_all(millis(self.clock));
+            tiles.mark_all_changed(millis(self.clock));
         }
-        // Keeps what the next look finds changed apart from what it finds the same.
-        self.pass(Duration::from_millis(1));
-        (self.still_since, self.looked_at) = (self.clock, self.clock);
-        (self.busy_looks, self.moving) = (0, false);
+        // Step the clock, so that tiles that change later have a later time than these.
+        self.elapse(Duration::from_millis(1));
+        (self.still_since, self.polled_at) = (self.clock, self.clock);
+        (self.window_changes, self.moving) = (0, false);
         self.logos.clear();
     }
 
-    /// Whether quick looks are under way, to tell video from a clock.
-    pub fn timing_a_window(&self) -> bool {
-        self.busy_looks > 0
+    /// Whether quick polls are under way, to tell video from a clock.
+    pub fn probing_for_video(&self) -> bool {
+        self.window_changes > 0
     }
 
-    /// Takes in a look, and returns how long the picture can be taken to have been moving.
+    /// Takes in a poll, and returns how long the picture can be taken to have been moving.
     pub fn saw(&mut self, sight: Sight, rules: &Rules) -> Duration {
-        let previous = std::mem::replace(&mut self.looked_at, self.clock);
+        let previous = std::mem::replace(&mut self.polled_at, self.clock);
         let was_moving = std::mem::take(&mut self.moving);
-        let busy_looks = std::mem::take(&mut self.busy_looks);
+        let window_changes = std::mem::take(&mut self.window_changes);
         self.has_evidence = sight != Sight::Nothing;
         self.compared = true;
         match (sight, &mut self.last) {
@@ -113,11 +114,11 @@ impl Stillness {
                     let since = tiles.still_since();
                     self.moving |= since >= millis(previous);
                     self.still_since = self.still_since.max(Duration::from_millis(since));
-                    // Quick looks cost wake-ups, so they wait until the answer begins to matter.
+                    // Quick polls cost wake-ups, so they start only at a fifth of the limit.
                     let matters = self.clock - self.still_since >= rules.static_limit / 5;
                     if matters && !self.moving && tiles.window_changed() {
-                        self.moving = busy_looks == QUICK_LOOKS;
-                        self.busy_looks = if self.moving { 0 } else { busy_looks + 1 };
+                        self.moving = window_changes == QUICK_POLLS;
+                        self.window_changes = if self.moving { 0 } else { window_changes + 1 };
                     }
                 }
                 let in_use = self.moving || self.clock - self.still_since < rules.static_limit / 2;
@@ -130,7 +131,7 @@ impl Stillness {
                 let mut tiles = Tiles::new(frame, millis(self.still_since));
                 let replaced = !tiles.resembles(&std::mem::take(&mut self.inherited));
                 if replaced {
-                    tiles.date_all(millis(previous));
+                    tiles.mark_all_changed(millis(previous));
                 }
                 self.begin(Last::Tiles(tiles));
                 self.moving |= replaced;
@@ -140,7 +141,11 @@ impl Stillness {
             return Duration::ZERO;
         }
         self.still_since = self.still_since.max(previous);
-        if was_moving || busy_looks == QUICK_LOOKS { self.clock - previous } else { Duration::ZERO }
+        if was_moving || window_changes == QUICK_POLLS {
+            self.clock - previous
+        } else {
+            Duration::ZERO
+        }
     }
 
     fn begin(&mut self, first: Last) {

@@ -11,11 +11,11 @@ const BRIGHT: u8 = 160;
 /// The least that counts as a video window. A spinner is smaller, and a news ticker is thinner.
 const VIDEO_SIDE: usize = 3;
 const VIDEO_TILES: usize = 5;
-const MOST_LOGOS: usize = 8;
-const GLIMPSE_TILES: usize = 32;
+const MAX_LOGOS: usize = 8;
+const SAMPLE_TILES: usize = 32;
 
 /// The places and hashes of a few lit tiles: enough to know a picture again after a restart.
-pub(crate) type Glimpse = Vec<(usize, u32)>;
+pub(crate) type TileSample = Vec<(usize, u32)>;
 
 #[derive(Debug)]
 pub(super) struct Tiles {
@@ -35,24 +35,24 @@ impl Tiles {
             == (frame.size, frame.columns, frame.tiles.len())
     }
 
-    pub fn glimpse(&self) -> Glimpse {
+    pub fn tile_sample(&self) -> TileSample {
         let lit = || self.frame.tiles.iter().enumerate().filter(|(_, tile)| tile.level > BLACK);
-        let step = lit().count().div_ceil(GLIMPSE_TILES).max(1);
+        let step = lit().count().div_ceil(SAMPLE_TILES).max(1);
         lit().step_by(step).map(|(place, tile)| (place, tile.hash)).collect()
     }
 
-    pub fn resembles(&self, glimpse: &Glimpse) -> bool {
+    pub fn resembles(&self, tile_sample: &TileSample) -> bool {
         let same = |(place, hash): &&(usize, u32)| {
             self.frame.tiles.get(*place).is_some_and(|tile| tile.hash == *hash)
         };
-        2 * glimpse.iter().filter(same).count() >= glimpse.len()
+        2 * tile_sample.iter().filter(same).count() >= tile_sample.len()
     }
 
-    pub fn date_all(&mut self, at: u64) {
+    pub fn mark_all_changed(&mut self, at: u64) {
         self.changed_at.fill(at);
     }
 
-    /// Dates the tiles that differ to `at`, and tells whether there are any.
+    /// Marks the tiles that differ as changed at `at`, and tells whether there are any.
     pub fn update(&mut self, frame: Frame, at: u64) -> bool {
         let pairs = self.frame.tiles.iter().zip(&frame.tiles);
         for ((old, new), (changed_at, changed)) in
@@ -67,18 +67,19 @@ impl Tiles {
         self.just_changed.contains(&true)
     }
 
-    /// The earliest time since which no more tiles have changed than lit tiles have stood.
+    /// When the picture became still: the earliest time after which the changed tiles do not
+    /// outnumber the lit tiles that stayed the same.
     ///
-    /// Tiles that stay black have no vote, so bars and night skies do not outweigh a film. A
-    /// picture with no lit tile is not taken for black, since thin text may lie between samples.
+    /// Tiles that stay black are not counted, so bars and night skies do not outweigh a film. If no
+    /// tile is lit, all count, since thin text may lie between the samples.
     pub fn still_since(&self) -> u64 {
         let all_dark = self.frame.tiles.iter().all(|tile| tile.level <= BLACK);
-        let votes = self.frame.tiles.iter().map(|tile| all_dark || tile.level > BLACK);
-        let mut by_age: Vec<(u64, bool)> = self.changed_at.iter().copied().zip(votes).collect();
+        let counted = self.frame.tiles.iter().map(|tile| all_dark || tile.level > BLACK);
+        let mut by_age: Vec<(u64, bool)> = self.changed_at.iter().copied().zip(counted).collect();
         by_age.sort_unstable_by_key(|(changed_at, _)| *changed_at);
         let mut stood = 0;
-        for (older, (changed_at, votes)) in by_age.iter().enumerate() {
-            stood += usize::from(*votes);
+        for (older, (changed_at, counted)) in by_age.iter().enumerate() {
+            stood += usize::from(*counted);
             if stood >= by_age.len() - older - 1 && stood > 0 {
                 return *changed_at;
             }
@@ -102,7 +103,7 @@ impl Tiles {
         let x = |column: usize| (column as u64 * u64::from(size.0) / columns as u64) as u32;
         let y =
             |row: usize| (row as u64 * u64::from(size.1) / (tiles.len() / columns) as u64) as u32;
-        let areas = found.iter().take(MOST_LOGOS).map(|patch| Area {
+        let areas = found.iter().take(MAX_LOGOS).map(|patch| Area {
             x: x(patch.columns.start),
             y: y(patch.rows.start),
             width: x(patch.columns.end) - x(patch.columns.start),

@@ -11,7 +11,7 @@ use crate::output::{fields, note};
 use crate::properties::{CARE, Properties, plain};
 use crate::{Context, Failure, Outcome};
 
-/// Show what is done against image sticking and heat, and the panel's record
+/// Show burn-in and heat protection, and the panel's hours and counts
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,17 +26,17 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Show the moving picture now, and wait for its end
+    /// Run a burn-in refresh (a moving picture) now, and wait for its end
     Refresh,
-    /// Defer care while a command runs, or else for a time or until interrupted
+    /// Defer burn-in refreshes while a command runs, for a time, or until interrupted
     Inhibit(Inhibit),
-    /// Say that the user is active, which ends a refresh early
+    /// Report user activity, which ends a burn-in refresh early
     Activity,
     /// End the scheduled rest that is going on
     SkipRest,
     /// Run in a new panel with the moving picture, for an hour of powered time
     Ageing {
-        /// Abandon the run
+        /// Stop the ageing run
         #[arg(long)]
         stop: bool,
     },
@@ -110,7 +110,7 @@ async fn until_released(proxy: &CareProxy<'_>) -> Outcome {
     Ok(())
 }
 
-fn span(seconds: f64) -> String {
+fn format_seconds(seconds: f64) -> String {
     let rounded =
         if seconds < 10.0 { (seconds * 1000.0).round() } else { seconds.round() * 1000.0 };
     format_duration(Duration::from_millis(rounded as u64)).to_string()
@@ -119,7 +119,7 @@ fn span(seconds: f64) -> String {
 /// The time until a date in seconds since 1970.
 fn until(date: f64) -> String {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
-    span((date - now).round())
+    format_seconds((date - now).round())
 }
 
 fn phase(care: &Properties) -> Result<String, Failure> {
@@ -133,13 +133,15 @@ fn phase(care: &Properties) -> Result<String, Failure> {
                 until(care.number("rest_ends")?)
             )
         }
-        "ageing" => format!("ageing for another {}", span(care.number("ageing_left_seconds")?)),
+        "ageing" => {
+            format!("ageing for another {}", format_seconds(care.number("ageing_left_seconds")?))
+        }
         other => other.into(),
     })
 }
 
 fn describe(care: &Properties) -> Result<String, Failure> {
-    let time = |key: &str| care.number(&format!("{key}_seconds")).map(span);
+    let time = |key: &str| care.number(&format!("{key}_seconds")).map(format_seconds);
     let hours = |key| care.number(key).map(|seconds| format!("{:.1} h", seconds / 3600.0));
     let (limit, grace, refresh) = (time("static_limit")?, time("grace")?, time("refresh")?);
     let mut lines = vec![

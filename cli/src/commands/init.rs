@@ -13,7 +13,7 @@ use crate::{Context, Failure, Outcome, output};
 
 /// List the board's lines, adapters and connectors, and write a starting config
 ///
-/// With no PANEL it only lists. Lines whose names suggest their job are written as comments, for
+/// With no PANEL it only lists. Lines whose names suggest their role are written as comments, for
 /// you to confirm against the schematic: a wrong line can destroy a panel. An existing config is
 /// never replaced.
 #[derive(clap::Args)]
@@ -76,7 +76,7 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
         fs::create_dir_all(folder)?;
     }
     let mut file = OpenOptions::new().write(true).create_new(true).open(path)?;
-    // Half a config would be in the way of the next try.
+    // Remove a partial file, since init never replaces one.
     file.write_all(text.as_bytes()).and_then(|()| file.sync_all()).inspect_err(|_| {
         let _ = fs::remove_file(path);
     })

@@ -21,12 +21,12 @@ const FIGURES: [(&str, &str, &str); 12] = [
     ("lit_seconds_total", "lit_seconds", "Time with the backlight on."),
     ("power_cycles_total", "cycle_count", "Times that VDD was raised."),
     ("lock_losses_total", "lock_loss_count", "Times that the link lost its lock."),
-    ("refreshes_total", "refresh_count", "Refreshes that ran to their end."),
+    ("refreshes_total", "refresh_count", "Burn-in refreshes that ran to their end."),
     ("overruns_total", "overrun_count", "Still pictures that outlasted the limit."),
     ("longest_still_seconds", "longest_still_seconds", "The longest that a picture has stood."),
     ("still_seconds", "still_seconds", "How long the present picture has stood."),
     ("static_limit_seconds", "static_limit_seconds", "How long a picture may stand."),
-    ("refresh_owed_seconds", "owed_seconds", "Moving picture that is owed."),
+    ("refresh_owed_seconds", "owed_seconds", "Burn-in refresh time that is still due."),
     ("continuous_on_seconds", "on_seconds", "Use since the last full rest."),
     ("powered_today_seconds", "today_seconds", "Powered time in the budget's day."),
 ];
@@ -61,7 +61,7 @@ fn exposition(panel: &Properties, care: &Properties) -> String {
         one_of("evidence", "How a still picture is detected.", EVIDENCE, care),
         single("logos", "Bright still areas in a moving picture.", count(care, "logos")),
         single("inhibitors", "Inhibits that are held.", count(care, "inhibitors")),
-        one_of("heat", "What the temperature calls for.", HeatState::VARIANTS, care),
+        one_of("heat", "The state of the heat protection.", HeatState::VARIANTS, care),
         single("temperature_celsius", "The sensor's last reading.", celsius),
     ]);
     families.into_iter().flatten().collect()

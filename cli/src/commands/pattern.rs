@@ -129,7 +129,7 @@ impl PngTarget {
     }
 }
 
-/// It asks instead of waiting for a signal, so that it also notices a daemon that has died.
+/// Polls rather than waiting for a signal, so that it also notices a daemon that has died.
 async fn until_gone(bus: &Connection, name: &str) -> Outcome {
     while Properties::read(bus, PATTERNS).await?.text("showing")? == name {
         tokio::time::sleep(Duration::from_millis(200)).await;

@@ -59,7 +59,7 @@ enum Fault {
     UiHung(Switch),
     /// Have the UI set a mode of its own, or with no modeline blank the output
     UiMode { modeline: Option<String> },
-    /// Have the UI draw a picture, for care to judge
+    /// Have the UI draw a picture, to test burn-in protection
     Picture {
         /// still, clock, moving, logo or unreadable
         picture: String,
@@ -84,7 +84,7 @@ enum Fault {
     VcomOptimum { value: u8 },
     /// Print one reading of a flicker meter, for `panelctl vcom auto`
     Flicker,
-    /// List how the panel was treated against its datasheet, and fail if it was
+    /// List the datasheet violations so far, and fail if there are any
     Violations,
 }
 

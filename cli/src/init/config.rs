@@ -6,9 +6,9 @@ use paneld_panels::{LinkKind, Profile};
 
 use super::inventory::{Device, Inventory};
 
-/// A job for a line, its description, and words that suggest it in a line's name. A name is given
-/// to the first job that it fits, so `LCD_BL_PWR` is the backlight's and not VDD's.
-const JOBS: [(Role, &str, &[&str]); 7] = [
+/// A role for a line, its description, and words that suggest it in a line's name. A name is given
+/// to the first role that it fits, so `LCD_BL_PWR` is the backlight's and not VDD's.
+const ROLE_HINTS: [(Role, &str, &[&str]); 7] = [
     (Role::Lockn, "LOCKN from the panel; low means locked", &["LOCKN"]),
     (Role::Htpdn, "HTPDN from the panel; low means present", &["HTPDN"]),
     (Role::LvdsFormat, "the panel's LVDS format select", &["LVDSSEL", "SELLVDS"]),
@@ -27,18 +27,18 @@ const JOBS: [(Role, &str, &[&str]); 7] = [
 ];
 
 /// Words of the names of other parts' supplies and pins.
-const ELSEWHERE: [&str; 12] =
+const OTHER_PARTS: [&str; 12] =
     ["CPU", "CORE", "GPU", "DDR", "SD", "EMMC", "USB", "WIFI", "CAM", "EEPROM", "FLASH", "PWM"];
 
-fn job_of(name: &str) -> Option<Role> {
+fn guess_role(name: &str) -> Option<Role> {
     let name = name.to_ascii_uppercase();
     let words: Vec<_> = name.split(|c: char| !c.is_ascii_alphanumeric()).collect();
-    if words.iter().any(|word| ELSEWHERE.contains(&word.trim_end_matches(char::is_numeric))) {
+    if words.iter().any(|word| OTHER_PARTS.contains(&word.trim_end_matches(char::is_numeric))) {
         return None;
     }
     let phrases: Vec<_> = words.windows(1).chain(words.windows(2)).map(<[_]>::concat).collect();
     let fits = |hints: &[&str]| phrases.iter().any(|phrase| hints.contains(&phrase.as_str()));
-    JOBS.iter().find(|(.., hints)| fits(hints)).map(|(role, ..)| *role)
+    ROLE_HINTS.iter().find(|(.., hints)| fits(hints)).map(|(role, ..)| *role)
 }
 
 fn is_wanted(role: Role, profile: &Profile) -> bool {
@@ -65,12 +65,12 @@ fn setting(key: &str, meaning: &str, values: &[String], trusted: bool) -> String
     }
 }
 
-/// The lines that could do this job, each as the config would name it.
+/// The lines that could do this role, each as the config would name it.
 fn lines_for(role: Role, inventory: &Inventory) -> Vec<String> {
     let all =
         || inventory.gpio_chips.iter().flat_map(|chip| chip.lines.iter().map(move |l| (chip, l)));
     all()
-        .filter(|(_, line)| job_of(&line.name) == Some(role))
+        .filter(|(_, line)| guess_role(&line.name) == Some(role))
         .filter(|(_, line)| line.held_by.as_ref().is_none_or(|holder| holder == CONSUMER))
         .map(|(chip, line)| match all().filter(|(_, other)| other.name == line.name).count() {
             1 => quoted(&line.name),
@@ -100,10 +100,10 @@ pub fn starting_config(
          # Give a line's name, or {{ chip = \"label\", line = 7, active_low = true }}.\n",
         quoted(panel)
     );
-    let mut jobs = JOBS;
+    let mut jobs = ROLE_HINTS;
     jobs.sort_by_key(|(role, ..)| *role);
     for (role, meaning, _) in jobs.into_iter().filter(|(role, ..)| is_wanted(*role, profile)) {
-        // The select pin also needs the format that the SoC sends, which no name tells.
+        // The select pin also needs the format that the SoC sends, which cannot be guessed.
         let trusted = guess && role != Role::LvdsFormat;
         let key = role.key().trim_start_matches("gpio.");
         text += &setting(key, meaning, &lines_for(role, inventory), trusted);
@@ -113,7 +113,7 @@ pub fn starting_config(
     }
 
     if profile.vcom.is_some() || profile.local_dimming.is_some() {
-        // No name tells which bus is the panel's, and another chip may sit at the same address.
+        // Never guess the adapter: on the wrong one, another chip may have the same address.
         text += "\n[i2c]\n";
         text += &setting("adapter", "the bus to the panel", &names(&inventory.i2c_adapters), false);
     }

@@ -13,8 +13,8 @@ use super::{meter, previewed};
 use crate::interrupt::Interrupts;
 use crate::{Context, Failure, Outcome};
 
-/// Fewer codes cannot show both walls of a valley.
-const NARROWEST: u8 = 8;
+/// The narrowest range in which flicker can be seen to rise on both sides of its minimum.
+const MIN_RANGE: u8 = 8;
 
 /// Find the least flicker with a meter
 ///
@@ -65,7 +65,7 @@ impl Args {
             match found.unwrap_or_else(|| Err(Failure::new("interrupted; nothing was stored"))) {
                 Ok(best) => best,
                 Err(failure) => {
-                    session.abandon().await;
+                    session.revert_and_end().await;
                     return Err(failure);
                 }
             };
@@ -100,12 +100,12 @@ impl Args {
         session: &mut Session<'_>,
         readings: &mut Vec<Reading>,
     ) -> Result<Reading, Failure> {
-        let (from, most) = (session.code(self.from).await?, session.most);
-        let to = session.code(self.to.unwrap_or(Value::Code(most))).await?;
-        if to > most || to.saturating_sub(from) < NARROWEST {
+        let (from, max_code) = (session.code(self.from).await?, session.max_code);
+        let to = session.code(self.to.unwrap_or(Value::Code(max_code))).await?;
+        if to > max_code || to.saturating_sub(from) < MIN_RANGE {
             return Err(Failure::new(format!(
                 "cannot search from {from} to {to}\n  \
-                 give --from and --to within 0 to {most}, and at least {NARROWEST} apart"
+                 give --from and --to within 0 to {max_code}, and at least {MIN_RANGE} apart"
             )));
         }
         let measure = async |code| {
@@ -114,7 +114,7 @@ impl Args {
                 tokio::time::sleep(self.settle).await;
                 meter::read(&self.meter, code, self.meter_timeout).await
             };
-            let flicker = session.holding(reading).await??;
+            let flicker = session.keep_alive(reading).await??;
             session.confirm().await?;
             readings.push(Reading { code, flicker });
             let number = readings.len();

@@ -10,7 +10,7 @@ use nix::unistd::Pid;
 
 use crate::Failure;
 
-const MOST_OUTPUT: u64 = 64 * 1024;
+const MAX_OUTPUT_BYTES: u64 = 64 * 1024;
 
 /// Ends a meter that is still running, with whatever it started.
 struct Running(Option<Pid>);
@@ -23,7 +23,7 @@ impl Drop for Running {
     }
 }
 
-pub async fn read(command: &str, code: u8, patience: Duration) -> Result<f64, Failure> {
+pub async fn read(command: &str, code: u8, timeout: Duration) -> Result<f64, Failure> {
     let failed = |cause: String| Failure::new(format!("the meter {cause}"));
     let mut shell = Command::new("sh");
     shell.args(["-c", "--", command]).env("PANELD_VCOM", code.to_string());
@@ -35,18 +35,18 @@ pub async fn read(command: &str, code: u8, patience: Duration) -> Result<f64, Fa
     std::thread::spawn(move || {
         let mut printed = Vec::new();
         let output =
-            child.stdout.take().map(|pipe| pipe.take(MOST_OUTPUT).read_to_end(&mut printed));
+            child.stdout.take().map(|pipe| pipe.take(MAX_OUTPUT_BYTES).read_to_end(&mut printed));
         let _ =
             sender.send(output.transpose().and_then(|_| child.wait()).map(|end| (end, printed)));
     });
-    let Ok(Ok(outcome)) = tokio::time::timeout(patience, finished).await else {
-        let patience = humantime::format_duration(patience);
+    let Ok(Ok(outcome)) = tokio::time::timeout(timeout, finished).await else {
+        let timeout = humantime::format_duration(timeout);
         let remedy = "it must print one reading and exit; --meter-timeout gives it longer";
-        return Err(failed(format!("did not finish within {patience}\n  {remedy}")));
+        return Err(failed(format!("did not finish within {timeout}\n  {remedy}")));
     };
     running.0 = None;
     let (status, printed) = outcome.map_err(|error| failed(format!("cannot be read: {error}")))?;
-    if printed.len() as u64 == MOST_OUTPUT {
+    if printed.len() as u64 == MAX_OUTPUT_BYTES {
         return Err(failed("keeps printing\n  it must print one reading and exit".into()));
     }
     if !status.success() {

@@ -92,7 +92,7 @@ impl Args {
                 }
                 let committed = commit(&vcom, code, force).await;
                 if committed.is_err() && value.is_some() {
-                    // The refusal is what matters, and a preview ends by itself anyway.
+                    // Report the commit's error, not the revert's. The preview times out anyway.
                     let _ = vcom.revert().await;
                 }
                 let committed = committed?;

@@ -13,7 +13,7 @@ pub enum Choice {
 pub struct Screen {
     pub value: u8,
     pub stored: u8,
-    pub most: u8,
+    pub max_code: u8,
     pub pattern: String,
     pub stores_used: u32,
     pub budget: u32,
@@ -41,7 +41,7 @@ impl Screen {
     }
 
     fn step(&mut self, by: i8) {
-        self.value = self.value.saturating_add_signed(by).min(self.most);
+        self.value = self.value.saturating_add_signed(by).min(self.max_code);
     }
 
     fn next_pattern(&mut self) {
@@ -88,7 +88,7 @@ impl Screen {
     /// The range, with `|` at the stored value and `#` at the present one.
     fn scale(&self, width: usize) -> String {
         let cells = width.saturating_sub(2).max(1);
-        let cell_of = |value: u8| usize::from(value) * cells / (usize::from(self.most) + 1);
+        let cell_of = |value: u8| usize::from(value) * cells / (usize::from(self.max_code) + 1);
         let mark = |cell| match cell {
             _ if cell == cell_of(self.value) => '#',
             _ if cell == cell_of(self.stored) => '|',
@@ -107,7 +107,7 @@ mod tests {
         Screen {
             value: 64,
             stored: 64,
-            most: 127,
+            max_code: 127,
             pattern,
             stores_used: 0,
             budget: 8,

@@ -16,9 +16,10 @@ const PAIRS: [f64; 7] = [2.0, 1.5, 0.5, 1.0, 2.0, 0.4, 0.8];
 pub const READINGS: usize = SWEEP.len() + 2 * PAIRS.len() + 1;
 
 /// A sweep that varies by less than this part of its highest reading is flat.
-const LEAST_CONTRAST: f64 = 0.1;
-/// Generous, because a meter that clips or compresses fits badly and still shows the valley.
-const MOST_MISFIT: f64 = 0.5;
+const MIN_CONTRAST: f64 = 0.1;
+/// The largest misfit that is accepted. It is generous, because a meter that clips or
+/// compresses fits badly and still shows the valley.
+const MAX_MISFIT: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Reading {
@@ -29,9 +30,9 @@ pub struct Reading {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rejection {
     Flat,
-    Senseless,
+    NoValley,
     Stuck,
-    /// An inverted meter looks like this too, so it is no result.
+    /// The minimum is at an end of the range. It is rejected, since an inverted meter does that too.
     AtLimit(u8),
 }
 
@@ -42,7 +43,7 @@ impl fmt::Display for Rejection {
                 "the flicker hardly changes with VCOM\n  \
                  check that the meter faces the screen, or try another --pattern",
             ),
-            Self::Senseless => f.write_str(
+            Self::NoValley => f.write_str(
                 "the readings do not form one valley\n  \
                  the meter must print less for less flicker; shield it, or raise --settle",
             ),
@@ -90,7 +91,7 @@ pub async fn least_flicker<E>(
     survey.readings.push(best);
     Ok(match best.code {
         _ if survey.is_stuck() => Err(Rejection::Stuck),
-        _ if !survey.is_one_valley() => Err(Rejection::Senseless),
+        _ if !survey.is_one_valley() => Err(Rejection::NoValley),
         code if [codes.start(), codes.end()].contains(&&code) => Err(Rejection::AtLimit(code)),
         _ => Ok(best),
     })
@@ -128,7 +129,7 @@ impl Survey {
 
     fn is_flat(&self) -> bool {
         let levels = self.levels();
-        levels.iter().all(|one| levels.iter().all(|other| one - other < LEAST_CONTRAST))
+        levels.iter().all(|one| levels.iter().all(|other| one - other < MIN_CONTRAST))
     }
 
     /// The last three pairs span the valley's bottom and its walls, so they cannot all agree.
@@ -136,8 +137,8 @@ impl Survey {
         self.readings.windows(2).rev().take(6).all(|pair| pair[0].flicker == pair[1].flicker)
     }
 
-    /// Trusts high readings less for their noise, and those beyond `reach` less because a real
-    /// curve is lopsided or levels off there.
+    /// The readings with their weights. High ones weigh less because they are noisier, and so do
+    /// those beyond `reach`, where a real curve is lopsided or levels off.
     fn points(&self, reach: f64) -> Vec<Point> {
         let point = |(reading, flicker): (&Reading, f64)| {
             let code = f64::from(reading.code);
@@ -169,7 +170,7 @@ impl Survey {
         };
         points.iter().all(|outer| points.iter().all(|inner| falls(outer, inner)))
             && Valley::fit(&points, self.centre, self.centre)
-                .is_some_and(|fit| fit.misfit < MOST_MISFIT)
+                .is_some_and(|fit| fit.misfit < MAX_MISFIT)
     }
 }
 

@@ -20,7 +20,7 @@ pub struct Session<'a> {
     vcom: VcomProxy<'a>,
     patterns: PatternsProxy<'a>,
     pub stored: u8,
-    pub most: u8,
+    pub max_code: u8,
     pub timeout: Duration,
     pub pattern: String,
     value: u8,
@@ -39,7 +39,7 @@ impl<'a> Session<'a> {
         let stored = vcom.read().await?;
         let pattern =
             pattern.map_or_else(|| properties.text("flicker_pattern"), Ok)?.to_ascii_lowercase();
-        let (most, timeout) =
+        let (max_code, timeout) =
             (properties.number("max_value")? as u8, preview_timeout(&properties)?);
         let (value, preview_due, pattern_due) = (stored, Instant::now(), Instant::now());
         let mut session = Self {
@@ -47,7 +47,7 @@ impl<'a> Session<'a> {
             vcom,
             patterns,
             stored,
-            most,
+            max_code,
             timeout,
             pattern,
             value,
@@ -84,7 +84,7 @@ impl<'a> Session<'a> {
     }
 
     /// Keeps the preview and the pattern from timing out while `work` runs.
-    pub async fn holding<T>(&mut self, work: impl Future<Output = T>) -> Result<T, Failure> {
+    pub async fn keep_alive<T>(&mut self, work: impl Future<Output = T>) -> Result<T, Failure> {
         let mut work = std::pin::pin!(work);
         loop {
             tokio::select! {
@@ -111,7 +111,7 @@ impl<'a> Session<'a> {
         Ok(Properties::read(self.bus, PATTERNS).await?.text("showing")? == self.pattern)
     }
 
-    /// If the store fails, the error still tells the value that was found.
+    /// Stores the preview and ends the pattern. An error gives the value, so that it is not lost.
     pub async fn finish_by_storing(
         &self,
         context: &Context,
@@ -121,7 +121,7 @@ impl<'a> Session<'a> {
         if committed.is_ok() {
             self.end().await
         } else {
-            self.abandon().await
+            self.revert_and_end().await
         }
         committed.map_err(|failure| {
             let (cause, value) = (failure.explain(context), self.value);
@@ -139,7 +139,7 @@ impl<'a> Session<'a> {
     }
 
     /// The same, and goes back to the stored value.
-    pub async fn abandon(&self) {
+    pub async fn revert_and_end(&self) {
         self.end().await;
         if let Err(error) = self.vcom.revert().await
             && !matches!(error, paneld_dbus::Error::NotPowered(_))

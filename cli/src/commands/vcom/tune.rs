@@ -12,7 +12,7 @@ use super::terminal::Terminal;
 use crate::interrupt::Interrupts;
 use crate::{Context, Failure, Outcome};
 
-/// A screen that someone walked away from must not keep a flicker pattern up.
+/// Tuning ends after this long without a key, since a flicker pattern burns in quickly.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Trim the flicker by eye, with the arrow keys
@@ -41,7 +41,7 @@ impl Args {
         let mut screen = Screen {
             value: session.stored,
             stored: session.stored,
-            most: session.most,
+            max_code: session.max_code,
             pattern: session.pattern.clone(),
             stores_used: history.count,
             budget: history.budget,
@@ -52,7 +52,7 @@ impl Args {
             let committed = session.finish_by_storing(context, self.force).await?;
             return context.result(&committed, || committed.text());
         }
-        session.abandon().await;
+        session.revert_and_end().await;
         choice.unwrap_or_else(|| Err(Failure::new("interrupted; nothing was stored")))?;
         let Screen { value, stored, .. } = screen;
         context.result(&json!({ "value": stored, "stored": false }), || match value == stored {
@@ -78,7 +78,7 @@ async fn interact(session: &mut Session<'_>, screen: &mut Screen) -> Result<Choi
             return Ok(Choice::Store);
         }
         let input = tokio::time::timeout(IDLE_TIMEOUT, terminal.keys());
-        let Ok(Some(keys)) = session.holding(input).await? else { return Ok(Choice::Leave) };
+        let Ok(Some(keys)) = session.keep_alive(input).await? else { return Ok(Choice::Leave) };
         // A held key repeats faster than the chip takes values, so only the last value is sent.
         choice = keys.into_iter().find_map(|key| screen.press(key));
         if choice == Some(Choice::Leave) {
