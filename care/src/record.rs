@@ -29,7 +29,8 @@ pub struct Record {
     pub aged: bool,
 }
 
-/// The record, and any refresh, ageing or rest that is still due. This is a stored format: add fields with defaults.
+/// The record, and any refresh, ageing or rest that is still due.
+/// This is a stored format: add fields with defaults.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Saved {
     pub(crate) at: Now,

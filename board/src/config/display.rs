@@ -108,7 +108,7 @@ impl Display {
         Options { fixed_clock, h_align, v_align, clock_step_khz, spread_percent }
     }
 
-    /// How long the UI has to release the display. Stopping a unit takes longer than dropping master.
+    /// How long the UI has to release the display. Stopping a whole unit takes longest.
     pub fn deadline(&self) -> Duration {
         self.deadline.unwrap_or(ms(if self.handover == Handover::Unit { 10_000 } else { 2000 }))
     }

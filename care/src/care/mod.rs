@@ -265,7 +265,8 @@ impl Care {
             .then_some(Task::Look { decisive })
     }
 
-    /// When [`Self::advance`] is next needed, on the boot clock. Setting the wall clock needs it too.
+    /// When [`Self::advance`] is next needed, on the boot clock. Also call it when the wall
+    /// clock is set.
     pub fn deadline(&self) -> Option<Duration> {
         let now = self.now.boot;
         let inhibited = !self.inhibits.held.is_empty();

@@ -8,6 +8,7 @@ mod errors;
 mod harness;
 mod missing_properties;
 mod pictures;
+mod released;
 mod simulating;
 mod vcom;
 mod watching;

@@ -11,5 +11,6 @@ mod lifecycle;
 mod link;
 mod patterns;
 mod power;
+mod released;
 mod sharing;
 mod simulation;

@@ -8,6 +8,7 @@ mod parsing;
 mod porches;
 mod program;
 mod refusals;
+mod released;
 mod solving;
 mod wide_profiles;
 

@@ -32,7 +32,7 @@ pub enum Rejection {
     Flat,
     NoValley,
     Stuck,
-    /// The minimum is at an end of the range. It is rejected, since an inverted meter does that too.
+    /// The minimum is at an end of the range. An inverted meter gives that too.
     AtLimit(u8),
 }
 
