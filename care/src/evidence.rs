@@ -1,7 +1,7 @@
-//! Which means of telling a still picture is in use, and what it cannot see.
+//! The kinds of evidence for a still picture, and the limits of each.
 
-/// How a still picture is told from a moving one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+/// How a still picture is detected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
 #[strum(serialize_all = "lowercase")]
 pub enum Source {
     Pending,

@@ -1,6 +1,6 @@
 //! `panelctl metrics`
 
-use paneld_care::{Doing, HeatState};
+use paneld_care::{Doing, HeatState, Source};
 use serde_json::json;
 use strum::VariantNames;
 
@@ -32,7 +32,6 @@ const FIGURES: [(&str, &str, &str); 12] = [
 ];
 
 const STATES: &[&str] = &["off", "starting", "on", "stopping", "recovering", "fault"];
-const EVIDENCE: &[&str] = &["pending", "pixels", "crc", "flips", "hints", "timer", "none"];
 
 impl Args {
     pub async fn run(self, context: &Context) -> Outcome {
@@ -58,7 +57,7 @@ fn exposition(panel: &Properties, care: &Properties) -> String {
     families.extend(FIGURES.map(|(name, key, help)| single(name, help, care.number(key).ok())));
     families.extend([
         one_of("care_phase", "What care is doing.", Doing::VARIANTS, care),
-        one_of("evidence", "How a still picture is detected.", EVIDENCE, care),
+        one_of("evidence", "How a still picture is detected.", Source::VARIANTS, care),
         single("logos", "Bright still areas in a moving picture.", count(care, "logos")),
         single("inhibitors", "Inhibits that are held.", count(care, "inhibitors")),
         one_of("heat", "The state of the heat protection.", HeatState::VARIANTS, care),
