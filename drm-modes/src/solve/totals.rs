@@ -29,6 +29,7 @@ pub(super) struct Axis {
     total: Triple<u32>,
     blank: Option<Triple<u32>>,
     allowed: Bounds<u32>,
+    porches: Option<[Triple<u32>; 3]>,
 }
 
 impl Axis {
@@ -41,6 +42,7 @@ impl Axis {
             total: timing.h_total,
             blank: timing.h_blank,
             allowed: timing.h_total_allowed(),
+            porches: timing.h_porches(),
         }
     }
 
@@ -53,6 +55,7 @@ impl Axis {
             total: timing.v_total,
             blank: timing.v_blank,
             allowed: timing.v_total_allowed(),
+            porches: timing.v_porches(),
         }
     }
 
@@ -61,7 +64,7 @@ impl Axis {
         let align = u64::from(align.max(1));
         let step = self.lanes * align / greatest_common_divisor(self.lanes, align);
         let [min, max] = [self.allowed.min, self.allowed.max].map(|n| u64::from(n) * self.lanes);
-        let least = blanking::least_total(self.active * self.lanes, step);
+        let least = self.least_total(step);
         let lack = match Steps::new(min, max, step).map(|aligned| aligned.within(least, max)) {
             Some(Some(totals)) => return Ok(totals),
             Some(None) => format!("leaves room for two porches and a sync, in steps of {step}"),
@@ -71,6 +74,18 @@ impl Axis {
             reason: format!("no {} total from {min} to {max} {lack}", self.name),
             remedy: Steps::new(least, u16::MAX.into(), step).map(|all| self.remedy(all, min, max)),
         })
+    }
+
+    /// The smallest total with room for two porches and a sync. A profile's own split may need
+    /// less, since some panels have a porch of zero, but only where no alignment overrules it.
+    fn least_total(&self, step: u64) -> u64 {
+        let usual = blanking::least_total(self.active * self.lanes, step);
+        match self.porches.map(|rows| rows.map(|row| u64::from(row.typ))) {
+            Some([front, sync, back]) if sync > 0 && step == self.lanes => {
+                usual.min((self.active + front + sync + back) * self.lanes)
+            }
+            _ => usual,
+        }
     }
 
     /// Names those of `aligned` that are nearest the range, and the rows that would admit them.

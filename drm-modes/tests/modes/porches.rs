@@ -1,8 +1,8 @@
 //! How a profile's own porches split the blanking.
 
-use drm_modes::{Options, Target, solve};
+use drm_modes::{Options, Target, check, solve};
 
-use crate::{edited_text, parsed};
+use crate::{edited_text, parsed, with_timing};
 
 /// Front porch, sync and back porch in pixels, for two lanes with this much blanking each.
 fn split(blank: u32, h_align: u32) -> [u16; 3] {
@@ -46,4 +46,21 @@ fn porches_give_way_to_an_alignment_or_a_blanking_that_they_do_not_fit() {
     assert_eq!(split(140, 8), [88, 40, 152]);
     assert_eq!(split(160, 8), [96, 48, 176]);
     assert_eq!(split(8, 1), [4, 2, 10]);
+}
+
+#[test]
+fn a_porch_of_zero_needs_no_room() {
+    let profile = with_timing(
+        "h_active = 240\nv_active = 320\nh_total = [279, 279, 279]\nv_total = [321, 322, 322]\n\
+         clock_mhz = [4.965, 4.965, 4.965]\n\
+         v_front_porch = [0, 0, 0]\nv_sync = [1, 1, 1]\nv_back_porch = [1, 1, 1]",
+    );
+    let solved = |v_align| {
+        let options = Options { v_align, ..Default::default() };
+        solve(&profile, Target::Typical, &options)
+    };
+    let mode = solved(1).unwrap();
+    assert_eq!([mode.vsync_start, mode.vsync_end, mode.vtotal], [320, 321, 322]);
+    assert!(check(&profile, &mode).is_legal());
+    assert!(solved(2).unwrap_err().reason().contains("leaves room"));
 }
