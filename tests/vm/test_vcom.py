@@ -86,6 +86,7 @@ def test_a_preview_that_nobody_commits_is_reverted(rig: Rig) -> None:
     assert refusal(rig, "Commit") == "NoPreview"
 
 
+@pytest.mark.ci
 def test_only_root_stores(rig: Rig) -> None:
     ready = light(rig, store_budget=0)
     assert refusal(rig, "Preview", "y", 70, user="visitor") == "AccessDenied"
@@ -112,6 +113,7 @@ def test_a_commit_that_names_its_value_stores_no_other(rig: Rig) -> None:
     assert rig.i2c.get(CHIP, 0x01) >> 1 == 70
 
 
+@pytest.mark.ci
 def test_a_signed_commit_steps_from_the_value_in_effect(rig: Rig) -> None:
     ready = light(rig)
     run("panelctl", "vcom", "commit", "+1")

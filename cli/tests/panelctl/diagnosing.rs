@@ -44,7 +44,7 @@ fn doctor_reports_every_missing_line_and_every_assumed_value() {
     let detail = |check| findings(&bench, "board.toml", check)[0]["detail"].clone();
     assert_eq!(detail("gpio.vdd"), "board.toml:3: line \"NO SUCH 1\" is missing");
     assert_eq!(detail("gpio.backlight"), "board.toml:4: line \"NO SUCH 2\" is missing");
-    assert_eq!(findings(&bench, "board.toml", "assumed").len(), 10);
+    assert_eq!(findings(&bench, "board.toml", "assumed").len(), 12);
 }
 
 #[test]
