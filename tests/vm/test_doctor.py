@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import pytest
+
 from rig import P500, T320, Rig, run, wait_for
 from rig.daemon import CONFIG
 from rig.gpio import Chip
@@ -62,6 +64,7 @@ def configure_everything(rig: Rig) -> None:
     )
 
 
+@pytest.mark.ci
 def test_doctor_passes_a_good_board_and_drives_nothing(rig: Rig) -> None:
     configure_everything(rig)
     assert_only_looks(rig, "panelctl", "doctor")
@@ -196,3 +199,22 @@ def test_init_does_not_choose_between_two_lines_of_one_name(rig: Rig) -> None:
     config = run("panelctl", "init", P500.model, "--guess", "--output", "-").stdout
     for chip in ("board", "expander"):
         assert f'# vdd = {{ chip = "{chip}", line = 0 }}' in config
+
+
+@pytest.mark.ci
+def test_doctor_checks_the_vt_only_where_paneld_switches_it(rig: Rig) -> None:
+    rig.configure(P500, display={"handover": "vt"})
+    assert Report()["permissions"].startswith("ok: ")
+    rig.cleanup.callback(run, "setfacl", "-m", "u:paneld:w", "/dev/tty0")
+    run("setfacl", "-m", "u:paneld:-", "/dev/tty0")
+    assert "fail: the user paneld cannot write to /dev/tty0" in Report()["permissions"]
+    rig.configure(P500)
+    assert Report()["permissions"].startswith("ok: ")
+
+
+def test_doctor_warns_of_a_value_that_is_looser_than_the_profile(rig: Rig) -> None:
+    rig.configure(P500, care={"static_limit": "1h"})
+    report = Report()
+    assert report["care.static_limit"].startswith("warn: is 1h, but P500QVN04.0 allows")
+    assert report["care.static_limit"].endswith("-> lower it, or leave it out")
+    assert report["display memory"].startswith("ok: frames need no contiguous memory")
