@@ -3,7 +3,7 @@
 
 ARCH ?= $(shell dpkg --print-architecture)
 
-.PHONY: build help demo lint test test-vm test-soc test-deb test-all deb bench bench-vm campaign mutants fuzz
+.PHONY: build help demo lint test test-vm test-soc test-deb test-import test-all deb bench bench-vm campaign mutants fuzz
 .NOTPARALLEL:
 
 build: ## release builds of paneld, panelctl and drm-modes, in target/release
@@ -38,7 +38,11 @@ test-soc: ## the armhf build on an ARM board with Linux's own panel drivers, in 
 test-deb: ## lintian, then the packaged simulator; takes ARCH
 	packaging/check-deb "$$(packaging/build-deb --arch $(ARCH))"
 
-test-all: lint test ## lint and every test, with the upgrade from the last release and all three packages
+test-import: ## the importer against every panel timing in Linux's source
+	@scripts/install-deps import
+	scripts/check-kernel-timings
+
+test-all: lint test test-import ## lint and every test, with the upgrade from the last release and all three packages
 	tests/vm/run --upgrade
 	$(MAKE) test-soc
 	$(MAKE) test-deb ARCH=amd64
