@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::c::{self, Dialect, Focus, Kind, Member, Preprocessor, Source, Table, Token, Value};
+use super::c::{
+    self, Dialect, Focus, Kind, Member, Preprocessor, Source, Table, Token, Undecided, Value,
+};
 use super::choice::{Choice, pick};
 use super::draft::Draft;
 use super::report::{Report, Result};
@@ -14,8 +16,8 @@ use super::vendor::{Vendor, linux, mstar, realtek};
 /// Linux's longest list has a tenth of this.
 const MOST_PANELS: usize = 2000;
 /// Each conditional panel takes a pass over the file, so these bound the time.
-const MOST_PASSES: usize = 128;
-const MOST_TOKENS_PASSED: usize = 4_000_000;
+const MOST_PASSES: usize = 500;
+const MOST_TOKENS_PASSED: usize = 20_000_000;
 
 /// What a panel that consists of defines is called.
 const DEFINES: &str = "header";
@@ -34,7 +36,7 @@ struct Panel {
     /// The structure that holds the timing or points to it.
     description: Option<Record>,
     compatible: Option<Setting>,
-    undecided: Rc<Vec<(usize, bool)>>,
+    undecided: Rc<Vec<Undecided>>,
 }
 
 fn is_c(text: &str) -> bool {
@@ -46,6 +48,8 @@ fn is_c(text: &str) -> bool {
             || value.starts_with('{')
             || (assigned && line.starts_with('{'))
             || (line.starts_with('.') && !value.is_empty())
+            || (value.contains(';')
+                && line.split('=').next().is_some_and(|name| name.contains(['.', '>'])))
     })
 }
 
@@ -56,7 +60,7 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
     }
     let (source, macros) = (Source::new(text), Source::new(linux::MACROS));
     let (tokens, macros) = (source.tokens(Dialect::C, report)?, macros.tokens(Dialect::C, report)?);
-    let preprocessor = Preprocessor::new(&tokens, Dialect::C, report)?;
+    let mut preprocessor = Preprocessor::new(&tokens, Dialect::C, report)?;
     let rivals = panel_lines(&tokens);
     let passes = preprocessor.one_per_branch(&rivals);
     if passes.len() > MOST_PASSES || passes.len() * tokens.len() > MOST_TOKENS_PASSED {
@@ -64,6 +68,7 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
         return Err(report.error(None, cause, "copy the panel into a file of its own"));
     }
     let (mut choices, mut seen) = (Vec::new(), HashSet::new());
+    preprocessor.share_room_among(passes.len());
     for line in passes {
         let mut unit =
             preprocessor.run(&macros, Focus { line: Some(line), rivals: &rivals }, report)?;
@@ -77,9 +82,10 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
     choices.sort_by_key(|choice| choice.line);
     let panel = pick(choices, "panel", wanted, report)?;
     let records = [Some(&panel.timing), panel.description.as_ref()].into_iter().flatten();
-    for (line, defines) in panel.undecided.iter() {
-        if *defines || records.clone().any(|record| record.lines.contains(line)) {
-            report.warn(Some(*line), c::UNDECIDED);
+    for undecided in panel.undecided.iter() {
+        if undecided.defines || records.clone().any(|record| record.lines.contains(&undecided.line))
+        {
+            undecided.report(report);
         }
     }
     let described = panel.description.iter().flat_map(|record| record.settings.iter().cloned());
@@ -116,7 +122,7 @@ fn panel_lines(tokens: &[Token]) -> Vec<usize> {
         pair[1].kind == Kind::Word
             && match before {
                 "define" => Vendor::marked_by(name).is_some(),
-                "." => linux::is_marker(name) || Vendor::marked_by(name).is_some(),
+                "." | ">" => linux::is_marker(name) || Vendor::marked_by(name).is_some(),
                 _ => {
                     name == "DRM_MODE" || linux::layout(before).is_some() || is_scaler_type(before)
                 }
@@ -131,12 +137,12 @@ fn is_scaler_type(name: &str) -> bool {
 
 fn setting(name: String, line: usize, value: &[Token]) -> Setting {
     let strings: Option<String> = value.iter().map(Token::unquoted).collect();
-    let text = strings.unwrap_or_else(|| c::spelled(value));
+    let text = strings.map_or_else(|| c::spelled(value), |text| text.chars().take(400).collect());
     Setting { name, line: Some(line), numbers: c::real(value).map(|number| vec![number]), text }
 }
 
 fn panels(unit: &mut c::Unit, report: &Report) -> Result<Vec<Choice<Panel>>> {
-    let undecided = Rc::new(unit.undecided.iter().map(|u| (u.line, u.defines)).collect());
+    let undecided = Rc::new(unit.undecided.clone());
     let choice = |vendor: Vendor, timing: &Record, line: usize| {
         let (timing, undecided) = (timing.clone(), Rc::clone(&undecided));
         let settings = vendor.settings("", None, timing.settings.to_vec());

@@ -54,7 +54,10 @@ pub(super) fn read(
     let panels = sections.into_iter().filter_map(|Section { name, line, settings }| {
         let vendor = settings.iter().find_map(|setting| Vendor::marked_by(&setting.name))?;
         let settings = vendor.settings(&format!("[{name}]"), Some(line), settings);
-        let aliases = mstar::model(&settings).into_iter().collect();
+        let aliases = mstar::model(&settings)
+            .into_iter()
+            .chain(name.strip_suffix("_para").map(Into::into))
+            .collect();
         let (summary, preferred) = (vendor.summary(&settings), allwinner::is_used(&settings));
         Some(Choice { aliases, preferred, ..Choice::new(name, summary, line, (vendor, settings)) })
     });

@@ -1,8 +1,9 @@
-//! Variables that are given a value in braces.
+//! Variables that are given a value: in braces, or by assigning to one field after another.
 
 use std::ops::RangeInclusive;
 
 use super::DEEPEST;
+use super::expression::real;
 use super::lexer::{Kind, Token};
 use crate::import::report::{Report, Result};
 
@@ -53,7 +54,45 @@ pub(in crate::import) fn tables<'t>(
         let lines = token.line..=tokens[parser.at.max(1) - 1].line;
         tables.push(Table { name, types, is_array: halves.next().is_some(), members, lines });
     }
+    tables.extend(assigned(tokens));
     Ok(tables)
+}
+
+/// Runs of statements such as `info->lcd_x = 1024;` within one block.
+fn assigned<'t>(tokens: &'t [Token<'t>]) -> Vec<Table<'t>> {
+    /// Code that copies a timing has no figures, and a panel has at least five.
+    const FEWEST_FIGURES: usize = 5;
+    let mut tables: Vec<Table> = Vec::new();
+    for block in tokens.split(|token| token.is("{") || token.is("}")) {
+        let first = tables.len();
+        for (name, member) in block.split(|token| token.is(";")).filter_map(assignment) {
+            match tables[first..].last_mut().filter(|table| table.name == name) {
+                Some(table) => {
+                    table.lines = *table.lines.start()..=member.line;
+                    table.members.push(member);
+                }
+                None => {
+                    let (lines, members) = (member.line..=member.line, vec![member]);
+                    tables.push(Table { name, types: Vec::new(), is_array: false, members, lines });
+                }
+            }
+        }
+    }
+    let is_figure =
+        |member: &&Member| matches!(member.value, Value::Scalar(value) if real(value).is_ok());
+    tables.retain(|table| table.members.iter().filter(is_figure).count() >= FEWEST_FIGURES);
+    tables
+}
+
+fn assignment<'t>(statement: &'t [Token<'t>]) -> Option<(&'t str, Member<'t>)> {
+    const LONGEST_PATH: usize = 12;
+    let equals = statement.iter().take(LONGEST_PATH).position(|token| token.is("="))?;
+    let (name, path) = statement[..equals].split_first()?;
+    let is_path = matches!(path, [step, .., last] if step.kind == Kind::Mark && last.kind == Kind::Word)
+        && path.iter().all(|token| token.kind == Kind::Word || ".->".contains(&*token.text));
+    let steps: Vec<&str> = path.iter().filter(|t| t.kind == Kind::Word).map(|t| &*t.text).collect();
+    let (field, value) = (steps.join("."), Value::Scalar(&statement[equals + 1..]));
+    is_path.then_some((&name.text, Member { field, value, line: name.line }))
 }
 
 struct Parser<'t, 'r> {

@@ -12,7 +12,7 @@ mod preprocess;
 pub(super) use self::expression::{integer, real};
 pub(super) use self::initialiser::{Member, Table, Value, tables};
 pub(super) use self::lexer::{Dialect, Kind, Source, Token, spelled};
-pub(super) use self::preprocess::{Focus, Preprocessor, UNDECIDED, Unit};
+pub(super) use self::preprocess::{Focus, Preprocessor, Undecided, Unit};
 
 /// How far nodes, braces, brackets, conditions and macros may nest. Real files reach about ten.
 pub(super) const DEEPEST: usize = 64;

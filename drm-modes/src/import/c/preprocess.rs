@@ -10,9 +10,6 @@ use super::lexer::{Dialect, Kind, Token};
 use super::macros::{Macro, Macros};
 use crate::import::report::{Report, Result};
 
-pub(in crate::import) const UNDECIDED: &str =
-    "this condition depends on other files; its names are taken as undefined";
-
 const DIRECTIVES: [&str; 13] = [
     "if", "ifdef", "ifndef", "elif", "else", "endif", "define", "undef", "include", "pragma",
     "error", "warning", "line",
@@ -33,6 +30,14 @@ pub(in crate::import) struct Undecided {
     pub line: usize,
     /// Whether one of its branches defines a macro.
     pub defines: bool,
+    holds: bool,
+}
+
+impl Undecided {
+    pub fn report(&self, report: &mut Report) {
+        let text = format!("this condition depends on other files, and is taken as {}", self.holds);
+        report.warn(Some(self.line), text);
+    }
 }
 
 /// The lines from one `#if`, `#elif` or `#else` to the next.
@@ -60,6 +65,8 @@ pub(in crate::import) struct Preprocessor<'t, 'a> {
     dialect: Dialect,
     branches: Vec<Branch>,
     groups: Vec<Group>,
+    /// How much text the macros may make in one run.
+    room: usize,
 }
 
 /// What is left once directives are obeyed and macros expanded.
@@ -73,7 +80,8 @@ pub(in crate::import) struct Unit<'a> {
 
 impl<'t, 'a> Preprocessor<'t, 'a> {
     pub fn new(tokens: &'t [Token<'a>], dialect: Dialect, report: &Report) -> Result<Self> {
-        let mut this = Self { tokens, dialect, branches: Vec::new(), groups: Vec::new() };
+        let room = 50_000 + 16 * tokens.len().min(200_000);
+        let mut this = Self { tokens, dialect, branches: Vec::new(), groups: Vec::new(), room };
         let mut open: Vec<usize> = Vec::new();
         for line in lines(tokens) {
             let Some((directive, _)) = this.directive(line) else { continue };
@@ -109,6 +117,11 @@ impl<'t, 'a> Preprocessor<'t, 'a> {
         Ok(this)
     }
 
+    /// Keeps several runs from expanding much more than one may.
+    pub fn share_room_among(&mut self, runs: usize) {
+        self.room = self.room.min(self.room / runs.max(1) + self.tokens.len());
+    }
+
     /// One of these ascending lines for each branch that holds any, and for the text outside.
     pub fn one_per_branch(&self, lines: &[usize]) -> Vec<usize> {
         let (mut branches, mut open) = (self.branches.iter().peekable(), Vec::new());
@@ -139,7 +152,7 @@ impl<'t, 'a> Preprocessor<'t, 'a> {
         let mut unit = Unit {
             tokens: Vec::new(),
             undecided: Vec::new(),
-            macros: Macros::new(50_000 + 16 * self.tokens.len().min(200_000)),
+            macros: Macros::new(self.room),
             definitions: Vec::new(),
             undefined: HashSet::new(),
         };
@@ -193,7 +206,7 @@ impl<'t, 'a> Preprocessor<'t, 'a> {
                     false
                 }
                 None => {
-                    let undecided = Undecided { line: line[0].line, defines: group.defines };
+                    let undecided = Undecided { line: line[0].line, defines: group.defines, holds };
                     unit.undecided.extend((directive != "else").then_some(undecided));
                     holds
                 }

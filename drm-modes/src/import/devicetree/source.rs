@@ -13,7 +13,7 @@ pub(super) fn parse(text: &str, report: &mut Report) -> Result<Tree> {
         report,
     )?;
     for undecided in &unit.undecided {
-        report.warn(Some(undecided.line), c::UNDECIDED);
+        undecided.report(report);
     }
     let last_line = tokens.last().map(|token| token.line);
     let mut parser =

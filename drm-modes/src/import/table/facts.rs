@@ -1,16 +1,16 @@
 //! What a whole datasheet says outside its timing table. Whatever is doubtful is left out.
 
-use paneld_panels::{LinkKind, LvdsFormat};
+use paneld_panels::LinkKind;
 
 use super::cells::Number;
 use super::lines::Texts;
-use super::names;
+use super::{link, names};
 use crate::import::draft::Facts;
 use crate::import::report::Report;
 
 pub(super) fn find(lines: &Texts, report: &mut Report) -> Facts {
     let lower = lower_case(lines);
-    let (bits, kind) = (bits(&lower), kind(&lower, report));
+    let (bits, kind) = (link::bits(&lower), link::kind(&lower, report));
     let is_lvds = kind == Some(LinkKind::Lvds);
     let facts = Facts {
         vendor: names::vendor(lines, report),
@@ -18,8 +18,9 @@ pub(super) fn find(lines: &Texts, report: &mut Report) -> Facts {
         size_mm: size(&lower),
         colour: colour(&lower),
         kind,
-        lanes: kind.and_then(|kind| lanes(&lower, kind)),
-        mapping: is_lvds.then(|| mapping(&lower, report)).flatten(),
+        lanes: kind.and_then(|kind| link::lanes(&lower, kind)),
+        mapping: is_lvds.then(|| link::mapping(&lower, report)).flatten(),
+        polarity: link::polarity(&lower, report),
         bits,
         bit_period_ps: bits.and_then(|bits| bit_period(&lower, bits)),
         spread_spectrum_percent: spread_spectrum(&lower),
@@ -59,7 +60,7 @@ fn lower_case(lines: &Texts) -> Vec<String> {
 }
 
 /// What follows any of the labels, on each line that has one.
-fn after<'a>(lines: &'a [String], labels: &'a [&str]) -> impl Iterator<Item = &'a str> {
+pub(super) fn after<'a>(lines: &'a [String], labels: &'a [&str]) -> impl Iterator<Item = &'a str> {
     lines.iter().filter_map(|line| labels.iter().find_map(|l| Some(line.split_once(l)?.1)))
 }
 
@@ -144,129 +145,6 @@ fn colour(lines: &[String]) -> Option<[[f64; 2]; 4]> {
     };
     let point = |primary| Some([coordinate(primary, 'x')?, coordinate(primary, 'y')?]);
     Some([point('r')?, point('g')?, point('b')?, point('w')?])
-}
-
-/// The links that a line names as whole words, so not within a part number.
-fn links_in(line: &str) -> Vec<LinkKind> {
-    let spellings = ["v-by-one", "v by one", "v-by-1", "v-by one", "v by-one"];
-    let line =
-        spellings.iter().fold(line.replace("mini-lvds", ""), |line, s| line.replace(s, "vx1"));
-    let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric()).collect();
-    let has = |names: &[&str]| names.iter().any(|name| words.contains(name));
-    let links = [
-        (LinkKind::VByOne, has(&["vx1", "vbyone", "vby1"])),
-        (LinkKind::Lvds, has(&["lvds"])),
-        (LinkKind::Edp, has(&["edp", "displayport"])),
-        (LinkKind::Dsi, has(&["dsi", "mipi"])),
-        (LinkKind::Dpi, has(&["rgb"]) && has(&["parallel", "interface", "ttl"])),
-    ];
-    let named: Vec<LinkKind> = links.into_iter().filter(|link| link.1).map(|link| link.0).collect();
-    // Any link carries RGB.
-    named.iter().copied().filter(|kind| *kind != LinkKind::Dpi || named.len() == 1).collect()
-}
-
-fn kind(lines: &[String], report: &mut Report) -> Option<LinkKind> {
-    let labels = ["interface", "input signal", "input interface", "electrical interface"];
-    let labels =
-        labels.into_iter().chain(["signal interface", "data interface", "video interface"]);
-    let mentions: Vec<(&String, Vec<LinkKind>)> = lines
-        .iter()
-        .map(|line| (line, links_in(line)))
-        .filter(|(_, links)| !links.is_empty())
-        .collect();
-    let is_row = |line: &str| line.trim().contains(['\t', '|', ':']) || line.trim().contains("  ");
-    let labelled = mentions.iter().find(|(line, links)| {
-        links.len() == 1
-            && line.len() < 200
-            && labels.clone().any(|label| unnumbered(line).starts_with(label))
-    });
-    if let Some((_, links)) =
-        labelled.filter(|(line, _)| is_row(line) || line.split_whitespace().count() <= 6)
-    {
-        return links.first().copied();
-    }
-    // Sheets are copied from older ones, so a stray mention of another link is common.
-    let naming = |kind: LinkKind| mentions.iter().filter(move |(_, links)| links.contains(&kind));
-    let kinds = [LinkKind::VByOne, LinkKind::Lvds, LinkKind::Edp, LinkKind::Dsi, LinkKind::Dpi];
-    let kind = kinds.into_iter().find(|kind| 4 * naming(*kind).count() > 3 * mentions.len())?;
-    if naming(kind).filter(|(line, _)| is_row(line)).count() < 2 {
-        report.assume("link", format!("{kind}, as the text mentions it"));
-    }
-    Some(kind)
-}
-
-/// From "2ch LVDS" or "V-by-One, 8 lanes", if all such mentions agree.
-fn lanes(lines: &[String], kind: LinkKind) -> Option<u64> {
-    let (units, most): (&[&str], _) = match kind {
-        // A "4 channel" LVDS panel has four pairs on one port.
-        LinkKind::Lvds => (&["ch", "channel", "channels", "port", "ports", "link"], 2),
-        LinkKind::VByOne => (&["lane", "lanes"], 64),
-        _ => return None,
-    };
-    let mut counts = Vec::new();
-    for line in lines.iter().filter(|line| links_in(line).contains(&kind)) {
-        let words: Vec<&str> =
-            line.split([' ', '-', '(', ')', ',', '.', ':']).filter(|w| !w.is_empty()).collect();
-        for (at, word) in words.iter().enumerate() {
-            let (count, unit) = match *word {
-                "one" | "single" if at == 0 || words[at - 1] != "by" => ("1", ""),
-                "two" | "dual" => ("2", ""),
-                _ => word.split_at(word.find(|c: char| !c.is_ascii_digit()).unwrap_or(word.len())),
-            };
-            let mut following = [unit].into_iter().chain(words[at + 1..].iter().copied());
-            if following
-                .find(|word| !["", "lvds"].contains(word))
-                .is_some_and(|w| units.contains(&w))
-            {
-                counts.extend(
-                    count.parse::<u64>().ok().filter(|n| n.is_power_of_two() && *n <= most),
-                );
-            }
-        }
-    }
-    counts.first().copied().filter(|first| counts.iter().all(|count| count == first))
-}
-
-/// Where both are named, a pin chooses.
-fn mapping(lines: &[String], report: &mut Report) -> Option<LvdsFormat> {
-    let has = |phrases: &[&str]| after(lines, phrases).next().is_some();
-    // Some makers call VESA's mapping NS.
-    let is_ns = |line: &String| line.split(|c: char| !c.is_alphanumeric()).any(|word| word == "ns");
-    let has_other = has(&["vesa", "lvds_sel", "lvdssel", "sellvds"])
-        || lines.iter().any(|line| line.contains("jeida") && is_ns(line));
-    let (format, name) = match (has(&["jeida"]), has_other, has(&["vesa format", "vesa map"])) {
-        (true, false, _) => (LvdsFormat::Jeida, "JEIDA"),
-        (false, _, true) => (LvdsFormat::Vesa, "VESA"),
-        _ => return None,
-    };
-    report.assume("link", format!("the {name} mapping, as the text names no other"));
-    Some(format)
-}
-
-fn bits(lines: &[String]) -> Option<u8> {
-    let about_colours = lines.iter().filter(|line| {
-        ["colors", "colours", "color depth", "colour depth", "display color", "support color"]
-            .iter()
-            .any(|label| line.contains(label))
-    });
-    about_colours.map(|line| line.replace([' ', '-'], "").replace(',', ".")).find_map(|line| {
-        // The count comes first: "8 bit + FRC (1.07B)" takes ten bits on the link.
-        let signs = [
-            ("1.07b", 10),
-            ("1.06b", 10),
-            ("1.07g", 10),
-            ("16.7m", 8),
-            ("16.2m", 8),
-            ("262k", 6),
-            ("12bit", 12),
-            ("10bit", 10),
-            ("8bit+frc", 10),
-            ("8bit", 8),
-            ("6bit+frc", 8),
-            ("6bit", 6),
-        ];
-        signs.into_iter().find(|(sign, _)| line.contains(sign)).map(|(_, bits)| bits)
-    })
 }
 
 /// The row has one line for each colour depth.

@@ -10,6 +10,7 @@ mod cells;
 mod columns;
 mod facts;
 mod lines;
+mod link;
 mod meaning;
 mod measure;
 mod names;

@@ -56,15 +56,16 @@ pub(super) fn choose(
     found.unread.retain(|row| span.contains(&row.position) && !is_taken(row.line));
 
     let mut elsewhere = above.to_vec();
+    let mut lacking = [Direction::Horizontal, Direction::Vertical]
+        .into_iter()
+        .find(|direction| !rows.iter().any(|row| counts_along(row, *direction)));
     for other in tables(&found.rows).filter(|table| table[0].line != line) {
-        let lacking = [Direction::Horizontal, Direction::Vertical]
-            .into_iter()
-            .find(|direction| !rows.iter().any(|row| counts_along(row, *direction)));
         let other = with_directions(other);
         // A figure or a page break may part the line's rows from the frame's.
         let along = |row: &&TextRow| lacking.is_some_and(|direction| counts_along(row, direction));
         if other.iter().filter(along).filter(|row| row.header.is_some()).count() >= 2 {
             rows.extend(other);
+            lacking = None;
         } else if variety(&other) >= 4 {
             let text = format!("this second table is ignored; the one at line {line} is used");
             report.warn(Some(other[0].line), text);

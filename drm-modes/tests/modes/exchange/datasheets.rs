@@ -132,6 +132,14 @@ fn facts_from_loose_text_are_marked_and_labelled_ones_are_not() {
 }
 
 #[test]
+fn polarities_are_taken_from_remarks_that_agree() {
+    let pins = "31\tHSYNC\tHorizontal sync, negative polarity\n32\tDE\tData enable (active high)\n\
+                Data is latched at the falling edge of DCLK.\nVSYNC is active low or active high.\n";
+    let wanted = "hsync_active = \"low\"\nde_active = \"high\"\nsample_edge = \"falling\"";
+    assert_shows(&imported(fixture(PLAIN) + pins), &[wanted, "link: the polarities, from remarks"]);
+}
+
+#[test]
 fn sizes_and_ratings_are_read_however_they_are_written() {
     for (words, expected) in [
         ("Active area 392.85(H) x 698.4(W) mm", "width_mm = 698.4"),

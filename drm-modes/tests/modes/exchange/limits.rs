@@ -47,7 +47,7 @@ fn macros_cannot_multiply_the_work() {
 #[test]
 fn panels_cannot_multiply_the_work() {
     let conditional = |n| format!("#if TYPE == P{n}\n#define PanelHTotal {n}\n#endif\n");
-    assert_has(&refusal((0..200).map(conditional).collect::<String>()), "200 conditional panels");
+    assert_has(&refusal((0..600).map(conditional).collect::<String>()), "600 conditional panels");
     let modes = format!("struct m all[] = {{ {} }};\n", "{ .hdisplay = 1 },".repeat(100));
     let descriptions = "struct d one = { .modes = all };\n".repeat(100);
     assert_has(&refusal(modes + &descriptions), "more than 2000 panels");

@@ -70,6 +70,22 @@ fn u_boots_tables_and_a_bare_paste_are_read() {
 }
 
 #[test]
+fn a_function_that_assigns_each_field_is_a_table() {
+    for (name, start) in [("13c-allwinner.fex", "71 1280"), ("13b-kernel-struct.c", "71.1 1280")] {
+        let fields = fixture(&format!("cases/{name}"));
+        let statements = fields.lines().skip(1).filter_map(|line| {
+            let (field, value) = line.trim_start_matches(['\t', '.']).split_once(" = ")?;
+            Some(match value.split(", ").nth(1) {
+                Some(typical) => format!("\tp->{field}.typ = {typical};\n"),
+                None => format!("\tp->{field} = {value};\n"),
+            })
+        });
+        let text = format!("void set(struct t *p)\n{{\n{}}}\n", statements.collect::<String>());
+        assert_shows(&imported(text), &[&format!("{start} 1328 1360 1440 800 803 809 823")]);
+    }
+}
+
+#[test]
 fn mistakes_in_c_are_named_with_their_line() {
     for (from, to, expected) in [
         ("71100,", "FROM_HEADER,", "input:20: clock uses FROM_HEADER, which this file does not"),
@@ -111,9 +127,9 @@ fn mstar_and_sigmastar_are_read_from_tables_defines_and_ini() {
 fn panels_under_conditions_are_kept_apart() {
     let header = fixture("headers/mstar-choice.h");
     assert_has(&refusal(&header), "AB190  1280×1024");
-    let wanted = ["108 1280", "lanes = 2", "vdd_to_signal = { min = \"15ms\""];
+    let wanted = ["108 1280", "lanes = 2\nbits = 6", "vdd_to_signal = { min = \"15ms\""];
     assert_shows(&chosen(&header, "AB190"), &wanted);
-    let wanted = ["76 1366 1448 1480 1560", "lanes = 1", "input:25: the greatest clock, 60000000"];
+    let wanted = ["76 1366 1448 1480 1560", "lanes = 1", "input:26: the greatest clock, 60000000"];
     assert_shows(&chosen(&header, "AB156"), &wanted);
 }
 
