@@ -96,7 +96,12 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
     let entries = described.chain(panel.compatible).chain(panel.timing.settings.iter().cloned());
     let Record { name, lines, .. } = &panel.timing;
     let settings = panel.vendor.settings(name, Some(*lines.start()), entries.collect());
-    panel.vendor.read(&settings, report).map(Some)
+    let mut draft = panel.vendor.read(&settings, report)?;
+    if let Some(kind) = linux::only_connector(text).filter(|_| draft.facts.kind.is_none()) {
+        draft.facts.kind = Some(kind);
+        report.assume("link", format!("{kind}, as the driver names no other connector"));
+    }
+    Ok(Some(draft))
 }
 
 /// Refuses a header whose defines look like a panel's, once [`read`] has found none in it.

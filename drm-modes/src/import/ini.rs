@@ -29,10 +29,8 @@ fn setting(text: &str, line: usize) -> Option<Setting> {
     if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "_:".contains(c)) {
         return None;
     }
-    let value = match value.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
-        Some((quoted, _)) => quoted,
-        None => value.split([';', '#']).next()?.split("//").next()?.trim().trim_end_matches(','),
-    };
+    let value = value.split([';', '#']).next()?.split("//").next()?;
+    let value = value.trim_matches(|c: char| c.is_whitespace() || "\"',".contains(c));
     let text: String = value.chars().take(400).collect();
     let numbers = text.split_whitespace().map(|word| number(word).ok_or_else(|| text.clone()));
     Some(Setting { name: name.into(), line: Some(line), numbers: numbers.collect(), text })

@@ -27,7 +27,17 @@ pub(super) fn decode(name: &str, bytes: &[u8], report: &Report) -> Result<String
             "check that this is the file you meant, and that it is whole",
         ));
     }
-    Ok(text.trim_end_matches('\0').to_owned())
+    Ok(without_colours(text.trim_end_matches('\0')))
+}
+
+/// Drops a terminal's colour codes, which a saved log or compiler listing keeps.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |kept, piece| {
+        let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        kept + rest.strip_prefix(['m', 'K']).unwrap_or(piece)
+    })
 }
 
 /// Figures and row names are ASCII in every code page. The pages differ in dashes, which stand for

@@ -86,12 +86,20 @@ fn a_function_that_assigns_each_field_is_a_table() {
 }
 
 #[test]
+fn a_drivers_only_connector_is_the_link() {
+    let probe = "int probe(void) { return init(DRM_MODE_CONNECTOR_DSI); }";
+    let result = imported(fixture("cases/13b-kernel-struct.c") + probe);
+    assert_shows(&result, &["kind = \"dsi\"", "link: DSI, as the driver names no other"]);
+}
+
+#[test]
 fn mistakes_in_c_are_named_with_their_line() {
     for (from, to, expected) in [
         ("71100,", "FROM_HEADER,", "input:20: clock uses FROM_HEADER, which this file does not"),
         (".vtotal = 800 + 3 + 6 + 14,", "", "input:19: acme_ab101_modes[0] lacks vtotal"),
         ("WIDE + 48,", "WIDE - 48,", "input:21: the horizontal figures 1280 1232 1360 1440 do not"),
         ("_PVSYNC", "_INTERLACE", "input:29: acme_ab101_modes[0] is interlaced"),
+        ("DRM_MODE_FLAG_NHSYNC | DRM_MODE_FLAG_PVSYNC", "0x15", "[0] is interlaced"),
         ("71100,", "71100000,", "input:20: a clock of 71100 MHz gives 59994 Hz"),
         ("sentinel */ }\n};", "*/", "the file ends inside these braces"),
     ] {
@@ -121,6 +129,20 @@ fn mstar_and_sigmastar_are_read_from_tables_defines_and_ini() {
             "input:6: m_bPanelSwapPort is not used",
         ],
     );
+}
+
+#[test]
+fn letter_case_quotes_and_colour_codes_make_no_difference() {
+    let ini = fixture("keys/mstar.ini");
+    let quoted = ini.replace("= ", "= '").replace(";\n", ";'\n");
+    for text in [ini.to_lowercase(), ini.to_uppercase(), quoted] {
+        let wanted = ["594 3840 4016 4104 4400", "\"vbyone\"", "vdd_to_signal = { min = \"45ms\""];
+        assert_shows(&imported(text), &wanted);
+    }
+    let coloured = fixture("cases/13b-kernel-struct.c")
+        .replace("\t.", "\x1b[1;32m.")
+        .replace(" =", "\x1b[0m =");
+    assert_shows(&imported(coloured), &[WXGA]);
 }
 
 #[test]
