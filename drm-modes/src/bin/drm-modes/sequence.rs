@@ -76,7 +76,7 @@ pub fn draw(profile: &Profile, power: &Power) -> String {
         };
         let arrow = row("", &[(from, to, '|'), (from + 1, to - 1, '-')]);
         let origin = origin(profile, &format!("power.{key}"));
-        rows.push(format!("{} {limits}  {origin}", arrow.trim_end()));
+        rows.push(format!("{} {key} {limits}  {origin}", arrow.trim_end()));
     }
     rows.iter().map(|row| format!("{}\n", row.trim_end())).collect()
 }

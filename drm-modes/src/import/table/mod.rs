@@ -8,6 +8,7 @@ mod assemble;
 mod axis;
 mod cells;
 mod columns;
+mod edges;
 mod facts;
 mod lines;
 mod link;
