@@ -33,12 +33,17 @@ pub(super) fn fill(
     let mut rows = unplaced.iter().map(window).peekable();
     let is_rise = |row: &Option<(Duration, Duration)>| row.is_some_and(|(min, _)| min <= ms(5));
     let rise = rows.next_if(|row| is_rise(row) && !waits.contains_key(&VddRise)).flatten();
-    let to_signal = rows.next_if(|_| !waits.contains_key(&VddToSignal)).flatten();
-    // A shorter maximum is the fall of VDD.
-    let later = rows.flatten().filter(|(_, max)| *max > ms(20));
+    // A short maximum is that of a slope or of a link's training.
+    let is_wait = |(_, max): &(Duration, Duration)| *max > ms(20);
+    let to_signal = rows.next_if(|_| !waits.contains_key(&VddToSignal)).flatten().filter(is_wait);
+    let later = rows.flatten().filter(is_wait);
     let to_vdd_off = later.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)));
 
+    // A row for HTPDN tells when the receiver is ready.
+    let ready = waits.get(&VddToHtpdn).map(|wait| wait.max.unwrap_or(wait.min));
+    let to_signal = to_signal.filter(|_| ready.is_none());
     let usual_to_signal = match kind {
+        _ if ready.is_some() => (ready.unwrap_or_default().max(ms(200)), None),
         // These receivers have to start up before they can take a signal.
         LinkKind::VByOne | LinkKind::Edp | LinkKind::Dsi => (ms(200), None),
         _ => (ms(20), Some(ms(50))),
@@ -62,9 +67,10 @@ pub(super) fn fill(
             Wait { min, max: max.filter(|max| min <= *max), ..Wait::default() }
         });
     }
-    // The pins change before the signal starts.
+    // The pins change before the signal starts, and a later row with a maximum may be theirs.
     let signal_max = waits.get(&VddToSignal).and_then(|wait| wait.max);
-    let to_pins = signal_max.map_or(longest.max(ms(20)), |max| max.min(ms(20)));
+    let pins_max = signal_max.into_iter().chain(to_vdd_off.map(|(_, max)| max)).min();
+    let to_pins = pins_max.map_or(longest.max(ms(20)), |max| max.min(ms(20)));
     waits.entry(VddToPins).or_insert_with(|| {
         made_up.push(VddToPins);
         Wait { min: to_pins, ..Wait::default() }

@@ -2,6 +2,7 @@
 
 use super::cells::{Item, Number, Token};
 use super::lines::Line;
+use super::meaning::Unit;
 
 const MIN: usize = 0;
 const TYP: usize = 1;
@@ -44,6 +45,8 @@ pub(super) struct Header {
     notes_follow: bool,
     /// Cells before the figures that hold the numbers of rows or notes.
     pub numbering: Vec<usize>,
+    /// Where a column of notes starts on a page, in half characters.
+    remarks: Option<usize>,
 }
 
 fn centre(token: &Token) -> usize {
@@ -83,11 +86,48 @@ impl Header {
             columns.insert(1, column(TYP, &words[1]));
         }
         let mirrored = starts(tokens.first()?, "unit");
+        let last = columns.last().map_or(0, |column| column.centre);
+        let is_notes = |pair: &&[Token]| {
+            centre(&pair[1]) > last && (starts(&pair[1], "note") || starts(&pair[1], "remark"))
+        };
+        let remarks = tokens
+            .windows(2)
+            .find(is_notes)
+            .map(|pair| centre(&pair[0]).midpoint(centre(&pair[1])));
         let Line { separator, is_laid_out, .. } = *line;
         numbering.retain(|cell| columns.iter().all(|column| column.cell != *cell));
-        let header =
-            Self { position, separator, is_laid_out, mirrored, columns, notes_follow, numbering };
+        let header = Self {
+            position,
+            separator,
+            is_laid_out,
+            mirrored,
+            columns,
+            notes_follow,
+            numbering,
+            remarks,
+        };
         (header.columns.len() >= 2 && tokens.len() <= 24).then_some(header)
+    }
+
+    /// Cuts off what stands under Note, unless it is a figure that a long name has pushed there.
+    pub fn drop_remark(&self, tokens: &mut Vec<Token>) {
+        let Some(start) =
+            self.remarks.and_then(|edge| tokens.iter().position(|t| centre(t) > edge))
+        else {
+            return;
+        };
+        let (row, remark) = tokens.split_at(start);
+        let is_unit = |token: &Token| token.word().and_then(Unit::of).is_some();
+        let is_mark = |token: &Token| token.number().is_none_or(|number| number.0.len() == 1);
+        let is_complete =
+            row.last().is_some_and(is_unit) || row.iter().filter_map(Token::number).count() >= 3;
+        // Words alone may name a power row's edges, so they stay.
+        if remark.iter().any(|token| token.number().is_some())
+            && (is_complete || remark.iter().all(is_mark))
+        {
+            let unit = remark.iter().take_while(|token| is_unit(token)).count();
+            tokens.truncate(start + unit);
+        }
     }
 
     /// The columns up to the first that repeats one, which belongs to another mode.

@@ -41,10 +41,13 @@ fn edge(words: &[&str]) -> Option<(Subject, Option<bool>)> {
 pub(super) fn interval(words: &[&str]) -> Option<PowerInterval> {
     use PowerInterval::*;
     use Subject::*;
-    let arrows = words.iter().flat_map(|word| {
-        if ["->", "→"].contains(word) { "to" } else { word }.split(|c: char| !c.is_alphanumeric())
+    let spelled_out = words.iter().map(|word| match *word {
+        "->" | "→" => "to",
+        "b/l" => "backlight",
+        word => word,
     });
-    let words: Vec<&str> = arrows.filter(|word| !word.is_empty()).collect();
+    let parts = spelled_out.flat_map(|word| word.split(|c: char| !c.is_alphanumeric()));
+    let words: Vec<&str> = parts.filter(|word| !word.is_empty()).collect();
     let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
     // These are what an eDP sink does by itself, or belong to other rails and lines.
     if has(&[

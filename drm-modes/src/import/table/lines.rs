@@ -90,6 +90,11 @@ pub(super) fn split(texts: &Texts) -> Vec<Line<'_>> {
             line.tokens
                 .retain(|token| !(header.numbering.contains(&token.cell) && is_short(token)));
         }
+        if let Some(header) =
+            header.as_ref().filter(|header| header.is_laid_out && line.is_laid_out)
+        {
+            header.drop_remark(&mut line.tokens);
+        }
         read_slashes(&mut line.tokens);
         drop_repeated_units(&mut line.tokens);
         line.header = header.clone();

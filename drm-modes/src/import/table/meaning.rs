@@ -145,6 +145,9 @@ impl Label {
     }
 
     fn part(&self) -> Option<Part> {
+        if self.has(&["front"]) && self.has(&["back"]) {
+            return Some(Part::Blank);
+        }
         // The row's own name follows its group's, so the last telling word decides.
         let named = self.0.iter().rev().find_map(|word| match &**word {
             "total" => Some(Part::Total),

@@ -1,6 +1,6 @@
 //! A datasheet's power-sequence rows: in a table, or as inequalities.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use super::cells::{Item, Number, Token};
@@ -9,14 +9,14 @@ use super::edges::interval;
 use super::lines::Line;
 use super::meaning::Unit;
 use super::rows::value_run;
-use crate::import::power::{PowerRow, Stated};
+use crate::import::power::{PowerInterval, PowerRow, Stated};
 use crate::import::report::Report;
 
 const MOST_ROWS: usize = 64;
 const MILLISECOND: f64 = 1e-3;
 
 pub(super) fn find(lines: &[Line], report: &mut Report) -> Vec<Stated> {
-    let mut found: Vec<Stated> = Vec::new();
+    let (mut found, legend) = (Vec::new(), legend(lines));
     let (mut symbols, mut intervals) = (HashSet::new(), HashSet::new());
     for (position, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_header) {
         let near = &lines[position.saturating_sub(8)..lines.len().min(position + 9)];
@@ -29,6 +29,13 @@ pub(super) fn find(lines: &[Line], report: &mut Report) -> Vec<Stated> {
                 report.warn(Some(line.number), "the power rows from here on are not used");
                 return found;
             }
+            if let Some(interval) = legend
+                .get(&stated.row.symbol.to_ascii_lowercase())
+                .filter(|_| stated.interval.is_none())
+            {
+                stated.interval = Some(*interval);
+                stated.assumed = stated.assumed.or(Some("the edges are from a note in the text"));
+            }
             // A second table, such as the backlight's, starts again at t1.
             if !symbols.insert(stated.row.symbol.to_ascii_lowercase()) {
                 stated.row.symbol = format!("{}:{}", stated.row.symbol, line.number);
@@ -38,6 +45,21 @@ pub(super) fn find(lines: &[Line], report: &mut Report) -> Vec<Stated> {
         }
     }
     found
+}
+
+/// The intervals that notes such as "T2: from VDD to valid data" give their symbols.
+fn legend(lines: &[Line]) -> HashMap<String, PowerInterval> {
+    let mut meanings: HashMap<String, Option<PowerInterval>> = HashMap::new();
+    for line in lines {
+        let Some((start, words)) = line.text.split_once([':', '=']) else { continue };
+        let Some(name) = start.split_whitespace().last().and_then(symbol) else { continue };
+        let words = words.to_lowercase();
+        let meaning = interval(&words.split_whitespace().collect::<Vec<_>>());
+        // Another sequence, such as the backlight's, may use the same symbol.
+        let known = meanings.entry(name.to_ascii_lowercase()).or_insert(meaning);
+        *known = known.filter(|known| Some(*known) == meaning);
+    }
+    meanings.into_iter().filter_map(|(name, meaning)| Some((name, meaning?))).collect()
 }
 
 /// `t3`, `T10`, `t2a` or `t2-1`.

@@ -47,6 +47,19 @@ fn wrapped_cells_are_joined_and_a_strange_row_is_reported() {
 }
 
 #[test]
+fn figures_may_stand_above_their_name_with_notes_beside_them() {
+    assert_shows(
+        &sheet("two-standards"),
+        &[
+            "h_active = 960\nv_active = 1080\nh_total = [1060, 1100, 1200]",
+            "v_total = [1100, 1125, 1149]\nclock_mhz = [63, 74.25, 78]",
+            "v_blank = [20, 45, 69]\nrefresh_hz = [[57, 63]]",
+            "the vertical total has second figures in brackets",
+        ],
+    );
+}
+
+#[test]
 fn a_limit_that_is_a_formula_counts_as_absent() {
     let wanted = ["h_total = [1416, 1456, 1456]\nv_total = [788, 824, 824]", "lacks a limit"];
     assert_shows(&sheet("formula-limits"), &wanted);

@@ -76,6 +76,21 @@ fn rows_are_read_from_columns_merged_units_and_inequalities() {
 }
 
 #[test]
+fn a_note_that_names_a_symbols_edges_places_it_as_assumed() {
+    let notes = "T2 : The time from VDD to valid data at power ON.\n\
+                 Note 3. T3: from valid data to B/L enable\nT4: VDD to data\nT4: LED on to PWM on\n";
+    let result = imported(fixture(NUMBERED) + notes);
+    let wanted =
+        ["vdd_to_signal = { min = \"250ms\", s", "signal_to_backlight = { min = \"300ms\", s"];
+    assert_shows(&result, &wanted);
+    assert!(result.profile.is_assumed("power.vdd_to_signal"));
+    assert_eq!(
+        result.unplaced.iter().map(|row| &*row.symbol).collect::<Vec<_>>(),
+        ["T1", "T4", "T5"]
+    );
+}
+
+#[test]
 fn placements_carry_over_figures_units_and_source() {
     let flags = ["t1=vdd_rise", "vdd_to_signal=T2", "t3+t4=signal_to_backlight", "t5=none"];
     let result = placed(&fixture(NUMBERED), &flags).unwrap();
