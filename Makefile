@@ -55,7 +55,7 @@ bench: ## the benchmarks on the simulator; ONLY="light idle" picks some
 	cargo run --release -p paneld-bench -- $(ONLY)
 
 bench-vm: ## the benchmarks on a real kernel
-	tests/vm/run -q -s $(wildcard tests/vm/bench_*.py)
+	bench/run-vm
 
 campaign: ## the whole fault campaign, and 200 kills in the VM
 	@scripts/install-deps build
