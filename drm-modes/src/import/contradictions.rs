@@ -72,7 +72,7 @@ fn check_ranges(axis: &str, rows: &Axis, report: &mut Report) -> Result<()> {
 }
 
 /// The number of ports that would explain why one figure is a multiple of another.
-fn port_factor(larger: f64, smaller: f64) -> Option<u32> {
+pub(super) fn port_factor(larger: f64, smaller: f64) -> Option<u32> {
     [2, 4, 8, 16, 32].into_iter().find(|&n| (larger / smaller / f64::from(n) - 1.0).abs() < 0.03)
 }
 

@@ -27,6 +27,9 @@ const USUAL_WIDTHS: [(u64, &[u64]); 14] = [
 /// LVDS ports and V-by-One lanes both top out near this pixel rate.
 const FASTEST_LANE_HZ: u64 = 90_000_000;
 
+/// No link is split into lanes that are slower than this.
+const SLOWEST_LANE_HZ: u64 = 20_000_000;
+
 pub(super) struct Link {
     pub kind: LinkKind,
     pub lanes: u64,
@@ -89,8 +92,6 @@ fn ports(draft: &Draft, asked: Option<u64>, report: &Report) -> Result<u64> {
 
 /// The width that is usual for the draft's height, and that its active width is a share of.
 fn usual_width(draft: &Draft) -> Option<u64> {
-    /// No link is split into lanes that are slower than this.
-    const SLOWEST_LANE_HZ: u64 = 20_000_000;
     let (active, height) = (draft.h.active.typ, draft.v.active.typ);
     let usual = USUAL_WIDTHS.iter().filter(|(lines, _)| *lines == height).flat_map(|(_, all)| *all);
     let may_split = draft.clock_hz.typ >= SLOWEST_LANE_HZ && height > 600;
@@ -139,7 +140,8 @@ fn lanes_in_table(
     // A share of a line is never wider than the frame is high, and seldom has an upright
     // panel's shape.
     let is_upright = (1.2..2.4).contains(&(height as f64 / active as f64));
-    let is_whole = active >= height || is_upright || is_single(draft.facts.kind);
+    let is_slow = draft.clock_hz.typ < SLOWEST_LANE_HZ;
+    let is_whole = active >= height || is_slow || is_upright || is_single(draft.facts.kind);
     match (width, asked) {
         (Some(width), _) if width == active => Ok(None),
         (Some(width), Some(lanes)) if lanes * active != width => {

@@ -124,6 +124,12 @@ fn read(name: &str, bytes: &[u8], node: Option<&str>, report: &mut Report) -> Re
         return Ok(draft);
     }
     header::refuse_unknown_panel(&text, report)?;
+    if header::has_other_content(&text) {
+        let text = "the timing is this EDID's, which may describe a socket and not the panel";
+        report
+            .warn(Some(line), format!("{text}; the file's defines and other tables are not used"));
+        report.assume("timing", text);
+    }
     for (_, other) in edids {
         report.warn(Some(other), format!("this EDID is not used: the one at line {line} is"));
     }
@@ -166,13 +172,16 @@ fn finish(mut draft: Draft, options: &ImportOptions, mut report: Report) -> Resu
     let text = render::profile(&draft, &link, &power, &mut report);
     let unusable = |why: &str| {
         let cause = format!("the figures make no usable profile: {why}");
-        // Too little blanking is the one fault that the rows' own checks leave to the solver.
-        let tight = [&draft.h, &draft.v].into_iter().find(|a| a.total.max < a.active.typ + 3);
-        report.error(
-            tight.and_then(|axis| axis.total.line),
-            cause,
-            "check them, and their units, against the datasheet",
-        )
+        let (h, v) = (&draft.h, &draft.v);
+        let rows = [
+            ("h_blank", h.blank),
+            ("v_blank", v.blank),
+            ("horizontal", Some(h.total)),
+            ("vertical", Some(v.total)),
+        ];
+        let named = rows.into_iter().find_map(|(name, row)| row.filter(|_| why.contains(name)));
+        let remedy = "check them, and their units, against the datasheet";
+        report.error(named.unwrap_or(draft.clock_hz).line, cause, remedy)
     };
     let profile = Profile::parse(&Document::new("", &*text)).map_err(|e| unusable(&e.cause))?;
     let mode = solve(&profile, Target::Typical, &Options::default())

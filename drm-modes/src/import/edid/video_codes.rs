@@ -41,10 +41,7 @@ pub(super) fn all(extensions: &[Block]) -> Vec<Listed> {
         {
             match (head >> 5, payload) {
                 (VIDEO_BLOCK, listed) | (EXTENDED_BLOCK, [ONLY_IN_4_2_0, listed @ ..]) => {
-                    // The top bit marks codes 1 to 64 as native.
-                    codes.extend(
-                        listed.iter().map(|n| if (129..=192).contains(n) { n & 127 } else { *n }),
-                    );
+                    codes.extend(listed.iter().map(|code| plain(*code)));
                 }
                 _ => {}
             }
@@ -55,4 +52,14 @@ pub(super) fn all(extensions: &[Block]) -> Vec<Listed> {
     let modes = listed.filter_map(|(_, clock_khz, h, v)| mode(clock_khz, h, v));
     let polarity = polarity([true; 2]);
     modes.map(|mode| Listed { mode, interlaced: false, size_mm: None, polarity }).collect()
+}
+
+/// The code of the same timing, without the mark for native and in the shape of 16:9.
+fn plain(code: u8) -> u8 {
+    match code {
+        129..=192 => code - 128,
+        103..=107 => code - 10,
+        119 | 120 => code - 2,
+        _ => code,
+    }
 }

@@ -93,6 +93,11 @@ pub(super) fn read(text: &str, wanted: Option<&str>, report: &mut Report) -> Res
     Ok(Some(draft))
 }
 
+/// Whether C source holds more than one array.
+pub(super) fn has_other_content(text: &str) -> bool {
+    is_c(text) && (text.contains("#define") || text.matches('{').nth(1).is_some())
+}
+
 /// Refuses a header whose defines look like a panel's, once [`read`] has found none in it.
 pub(super) fn refuse_unknown_panel(text: &str, report: &Report) -> Result<()> {
     let defines = text.lines().zip(1..).filter_map(|(text, line)| {

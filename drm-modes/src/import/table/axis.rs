@@ -3,6 +3,7 @@
 use super::meaning::{Direction, Part, Quantity};
 use super::measure::{Measured, name, only};
 use super::rows::TextRow;
+use crate::import::contradictions::port_factor;
 use crate::import::draft::{Axis, Row};
 use crate::import::report::{Report, Result};
 
@@ -44,17 +45,22 @@ impl AxisRows {
         name(Quantity::Count(Some(self.direction), part))
     }
 
-    /// Whether "blanking" is only the sync and the back porch. A front porch beside it, with no
-    /// back porch, shows that, unless the total says otherwise.
+    /// Whether "blanking" is only the sync and the back porch. A front porch that makes up the
+    /// total shows that, and so does a blanking that can never reach it.
     fn blank_is_lead_in(&self) -> bool {
-        let (Some(blank), Some(front)) = (typical(self.blank), typical(self.front)) else {
-            return false;
-        };
-        match typical(self.total).zip(self.active) {
-            Some((total, active)) => {
-                front.typ > 0 && active.typ + blank.typ + front.typ == total.typ
+        let Some(blank) = typical(self.blank) else { return false };
+        let left = typical(self.total)
+            .zip(self.active)
+            .map(|(total, active)| total.typ.saturating_sub(active.typ));
+        match (typical(self.front), left) {
+            (Some(front), Some(left)) => front.typ > 0 && blank.typ + front.typ == left,
+            (Some(front), None) => self.back.is_none() && front.typ >= blank.typ,
+            (None, Some(left)) => {
+                let is_one_ports = self.direction == Direction::Horizontal
+                    && port_factor(left as f64, blank.typ as f64).is_some();
+                blank.min == blank.max && blank.typ < left && self.back.is_none() && !is_one_ports
             }
-            None => self.back.is_none() && front.typ >= blank.typ,
+            (None, None) => false,
         }
     }
 
@@ -62,7 +68,7 @@ impl AxisRows {
         let [blank, front, sync, back] =
             [self.blank, self.front, self.sync, self.back].map(typical);
         match blank {
-            Some(blank) if self.blank_is_lead_in() => Some(front?.plus(blank)),
+            Some(blank) if self.blank_is_lead_in() => front.map(|front| front.plus(blank)),
             Some(blank) => Some(blank),
             None => Some(front?.plus(sync?).plus(back?)),
         }
@@ -131,6 +137,16 @@ impl AxisRows {
     fn porches(&self, blanking: u64, report: &mut Report) -> Option<[Row; 3]> {
         let lead_in = self.blank.filter(|_| self.blank_is_lead_in());
         let [front, sync, back] = [self.front, self.sync, lead_in.or(self.back)].map(typical);
+        let front = front.or_else(|| {
+            let row = typical(lead_in)?;
+            let text = format!(
+                "{} is {}, but the total leaves {blanking}; the rest is taken for the front porch",
+                self.name(Part::Blank),
+                row.typ
+            );
+            report.warn(row.line, text);
+            Some(Row::fixed(blanking.checked_sub(row.typ)?, row.line))
+        });
         let rest =
             |a: Row, b: Row| blanking.checked_sub(a.typ + b.typ).map(|n| Row::fixed(n, a.line));
         let parts = match (front, sync, back) {

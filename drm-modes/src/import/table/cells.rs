@@ -234,6 +234,15 @@ fn read_word(word: &str, items: &mut Vec<Item>) {
         }
         _ => {}
     }
+    if let Some((first, second)) = word.split_once('/')
+        && [first, second].iter().all(|range| {
+            range
+                .split_once('-')
+                .is_some_and(|(low, high)| Number::parse(low).and(Number::parse(high)).is_some())
+        })
+    {
+        return [first, second].into_iter().for_each(|range| read_word(range, items));
+    }
     // Spreadsheets write 1.104E+03.
     if lower.contains("e+")
         && let Ok(value @ 0.0..1e12) = lower.replace(',', ".").parse::<f64>()

@@ -95,7 +95,9 @@ impl Header {
             .find(is_notes)
             .map(|pair| centre(&pair[0]).midpoint(centre(&pair[1])));
         let Line { separator, is_laid_out, .. } = *line;
-        numbering.retain(|cell| columns.iter().all(|column| column.cell != *cell));
+        numbering.retain(|cell| {
+            separator.is_none() || columns.iter().all(|column| column.cell != *cell)
+        });
         let header = Self {
             position,
             separator,
@@ -148,6 +150,11 @@ impl Header {
     /// Places values by their cells or positions, which tells which figure an empty one stands for.
     fn by_place(&self, values: &[&Token], line: &Line) -> Option<Figures> {
         let (mut figures, last) = (Figures::default(), self.columns.last()?);
+        // Where the numbers of rows and notes stand.
+        let is_aside = |token: &Token| {
+            centre(token) > last.centre
+                || (!self.numbering.is_empty() && centre(token) < self.columns[0].centre)
+        };
         for token in values {
             let Some(number) = token.number() else { continue };
             let at = match line.separator {
@@ -155,9 +162,7 @@ impl Header {
                 None => self.column_above(token),
             };
             match at {
-                None if line.separator.is_none()
-                    && number.0.len() == 1
-                    && centre(token) > last.centre => {}
+                None if line.separator.is_none() && number.0.len() == 1 && is_aside(token) => {}
                 Some(at) if at >= self.first_set().len() => {}
                 _ if figures[self.columns[at?].figure].replace(number.clone()).is_some() => {
                     return None;
@@ -187,6 +192,10 @@ pub(super) fn place(run: &[Token], line: &Line, are_counts: bool) -> Placed {
         [min, Item::To, max] => placed.figures = range(min, max),
         [min, Item::To, max, low, Item::To, high] => {
             (placed.figures, placed.second) = (range(min, max), range(low, high));
+        }
+        [min, Item::To, Item::Pair(max, low), Item::To, high] => {
+            let [max, low] = [max, low].map(|number| Item::Number(number.clone()));
+            (placed.figures, placed.second) = (range(min, &max), range(&low, high));
         }
         _ if filled.contains(&&Item::To) => {}
         _ => {

@@ -1,5 +1,6 @@
 //! Which interval of the power sequence a row's words name.
 
+use super::power::symbol;
 use crate::import::power::PowerInterval;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +23,18 @@ fn edge(words: &[&str]) -> Option<(Subject, Option<bool>)> {
         (Subject::Pins, &["option", "control", "cmos"]),
         (
             Subject::Signal,
-            &["video", "signal", "signals", "data", "lvds", "dclk", "interface", "vx1"],
+            &[
+                "video",
+                "image",
+                "picture",
+                "signal",
+                "signals",
+                "data",
+                "lvds",
+                "dclk",
+                "interface",
+                "vx1",
+            ],
         ),
         (
             Subject::Supply,
@@ -51,8 +63,8 @@ pub(super) fn interval(words: &[&str]) -> Option<PowerInterval> {
     let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
     // These are what an eDP sink does by itself, or belong to other rails and lines.
     if has(&[
-        "black", "hpd", "aux", "training", "idle", "pwm", "reset", "avdd", "vgh", "vgl", "inrush",
-        "rush", "dip",
+        "black", "response", "scl", "sda", "hpd", "aux", "training", "idle", "pwm", "reset",
+        "avdd", "vgh", "vgl", "inrush", "rush", "dip",
     ]) {
         return None;
     }
@@ -67,7 +79,11 @@ pub(super) fn interval(words: &[&str]) -> Option<PowerInterval> {
         Some(if *joint == "after" { (right, left) } else { (left, right) })
     });
     let Some(((from, from_on), (to, to_on))) = ends else {
-        let (Supply, _) = edge(&words)? else { return None };
+        // In a numbered row, a time with no subject is the supply's.
+        let is_numbered = words.iter().any(|word| symbol(word).is_some());
+        let (Supply, _) = edge(&words).or(is_numbered.then_some((Supply, None)))? else {
+            return None;
+        };
         return if has(&["rise", "rising"]) {
             Some(VddRise)
         } else if has(&["fall", "falling", "decay", "discharge"]) {

@@ -85,7 +85,9 @@ pub(super) fn split(texts: &Texts) -> Vec<Line<'_>> {
         if let Some(found) = Header::read(line, position) {
             (header, line.is_header) = (Some(Rc::new(found)), true);
         }
-        if let Some(header) = header.as_ref().filter(|header| header.separator == line.separator) {
+        if let Some(header) =
+            header.as_ref().filter(|h| h.separator.is_some() && h.separator == line.separator)
+        {
             let is_short = |token: &Token| token.number().is_some_and(|number| number.0.len() <= 3);
             line.tokens
                 .retain(|token| !(header.numbering.contains(&token.cell) && is_short(token)));

@@ -31,6 +31,7 @@ pub(super) fn kind(lines: &[String], report: &mut Report) -> Option<LinkKind> {
         labels.into_iter().chain(["signal interface", "data interface", "video interface"]);
     let mentions: Vec<(&String, Vec<LinkKind>)> = lines
         .iter()
+        .filter(|line| !["model", "part n"].iter().any(|label| unnumbered(line).starts_with(label)))
         .map(|line| (line, links_in(line)))
         .filter(|(_, links)| !links.is_empty())
         .collect();

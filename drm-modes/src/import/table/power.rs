@@ -63,7 +63,7 @@ fn legend(lines: &[Line]) -> HashMap<String, PowerInterval> {
 }
 
 /// `t3`, `T10`, `t2a` or `t2-1`.
-fn symbol(word: &str) -> Option<&str> {
+pub(super) fn symbol(word: &str) -> Option<&str> {
     let word = word.trim_matches(['(', ')', '.', ',']).split(['(', '*']).next()?;
     let rest = word.strip_prefix(['t', 'T'])?;
     let suffix = rest.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -134,7 +134,8 @@ fn table_row(line: &Line, near: &[Line], report: &mut Report) -> Option<Stated> 
         });
         said.min_by_key(|(distance, _)| *distance).map(|(_, unit)| unit)
     };
-    let is_in_list = line.header.is_some() && name.is_some() && !has_other_unit;
+    let is_in_list =
+        line.header.is_some() && (name.is_some() || interval.is_some()) && !has_other_unit;
     let unit = own.or_else(|| is_in_list.then(shared).flatten())?;
     // The set-up times of a link are named t1 and t2 as well.
     let among_slow =

@@ -45,6 +45,7 @@ pub(super) fn find(lines: &[Line]) -> Found {
     let mut heading: Option<Direction> = None;
     for (position, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_header) {
         if line.numbers() == 0 {
+            found.unread.extend(garbled(line, position));
             let direction = Label::new(line.words()).direction();
             heading = direction.filter(|_| line.tokens.len() <= 4);
             continue;
@@ -124,6 +125,18 @@ fn unread(line: &Line, position: usize, follows_count: bool) -> Option<Unread> {
         position,
         label: label_text,
     })
+}
+
+/// A row that has a name and a unit, but figures that are written in some unknown way.
+fn garbled(line: &Line, position: usize) -> Option<Unread> {
+    let unit = Unit::of(line.words().last()?);
+    let has_figures = line.words().any(|word| {
+        word.starts_with(|c: char| c.is_ascii_digit())
+            && word.bytes().filter(u8::is_ascii_digit).count() > 1
+    });
+    Label::new(line.words()).quantity(Some(unit?)).filter(|_| has_figures)?;
+    let label = line.words().take(6).collect::<Vec<_>>().join(" ");
+    Some(Unread { line: line.number, position, label })
 }
 
 /// A misread figure, such as `14l0`, `#REF!` or `NaN`, must not pass for an absent one.

@@ -116,6 +116,8 @@ fn every_way_to_write_a_rate_gives_its_bands() {
     for (figures, bands) in [
         ("47 / 57,50 / 60,53 / 63", "[[47, 53], [57, 63]]"),
         ("47~53 57~63,,", "[[47, 53], [57, 63]]"),
+        ("47~53 / 57~63,,", "[[47, 53], [57, 63]]"),
+        ("47-53/57-63,,", "[[47, 53], [57, 63]]"),
         ("47,50/60,63", "[[47, 63]]"),
         (",60 ± 1.5,", "[[58.5, 61.5]]"),
         (",60+/-5%,", "[[57, 63]]"),
@@ -124,6 +126,32 @@ fn every_way_to_write_a_rate_gives_its_bands() {
         let text = changed(PLAIN, "48,60,62", figures);
         assert_has(&imported(text).text, &format!("refresh_hz = {bands}"));
     }
+}
+
+#[test]
+fn a_row_whose_figures_cannot_be_read_is_reported() {
+    let result = imported(changed(PLAIN, "48,60,62", ",50or60,"));
+    assert_shows(&result, &["input:7: the row \"frame rate fv 50or60 hz\" is not understood"]);
+}
+
+#[test]
+fn a_blanking_that_cannot_reach_the_total_is_the_lead_in() {
+    let text = fixture("cases/09-blanking-means-back-porch.txt");
+    let kept: Vec<&str> = text.lines().filter(|line| !line.contains("front")).collect();
+    let wanted =
+        ["33.3 800 1010 1021 1056 480 502 507 525", "input:5: the horizontal blanking is 46"];
+    assert_shows(&imported(kept.join("\n")), &wanted);
+}
+
+#[test]
+fn a_note_column_may_come_first_on_a_page() {
+    let cells =
+        |line: &str| line.split('\t').map(|cell| format!("{cell:<9}")).collect::<String>() + "\n";
+    let page: String = fixture("cases/24-note-column-first.tsv").lines().map(cells).collect();
+    assert_has(
+        &imported(page).text,
+        "h_active = 960\nv_active = 1080\nh_total = [1040, 1100, 1290]",
+    );
 }
 
 #[test]

@@ -32,6 +32,7 @@ fn words_that_name_two_edges_fill_their_interval() {
         ("Video -> backlight power on", "signal_to_backlight"),
         ("BL off before data off", "backlight_off_to_signal_off"),
         ("End of valid data to power off", "signal_off_to_vdd_off"),
+        ("Off time", "off_time"),
         ("VDD fall time", "vdd_fall"),
         ("Power off to on", "off_time"),
         ("VDD off time for restart", "off_time"),

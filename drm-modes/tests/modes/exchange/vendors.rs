@@ -195,6 +195,9 @@ fn a_define_that_is_set_twice_or_not_understood_is_reported() {
 fn an_edid_never_stands_in_for_a_header_of_an_unknown_kind() {
     let header = fixture("cases/01-header-with-edid.h").replace("CONFIG_DISP", "ACME");
     assert_has(&refusal(header), "input:5: ACME_HORIZONTAL_TOTAL, ACME_VERTICAL_TOTAL and more");
+    let header = fixture("cases/01-header-with-edid.h");
+    let table = header[header.find("const").unwrap()..].to_owned() + "int own[] = { 1366, 768 };";
+    assert_shows(&imported(table), &["input:2: the timing is this EDID's, which may describe"]);
 }
 
 #[test]
