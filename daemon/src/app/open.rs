@@ -22,6 +22,8 @@ use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, notify};
 /// Both come on top of the UI's deadline. Together they stay inside the unit's stop timeout.
 const KILL_UI_AFTER: Duration = Duration::from_secs(2);
 const POWER_DOWN: Duration = Duration::from_secs(8);
+/// A loaded SoC may take long to start the helper and to end the UI, so the timeout is extended.
+const AFTER_KILL: Duration = Duration::from_secs(45);
 
 /// The handles that every back end comes with.
 #[derive(Clone)]
@@ -169,6 +171,7 @@ impl Running {
     pub async fn power_down(&self, why: &str) -> Result<(), Failure> {
         let (engine, board, ui) = (&self.base.engine, self.base.board.get(), self.ui.clone());
         engine.hold(Hold::Exit, Some(why.into()));
+        let mut patience = POWER_DOWN;
         if timeout(board.config.display.deadline() + KILL_UI_AFTER, engine.until_held_down())
             .await
             .is_err()
@@ -177,10 +180,12 @@ impl Running {
         {
             // Our exit releases VDD, which must not fall under the UI's signal.
             tracing::warn!("killing the UI, which does not let go of the display");
-            let requests = [HelperRequest::StopUi, HelperRequest::KillUi];
+            let requests = [HelperRequest::KillUi, HelperRequest::StopUi];
+            patience = AFTER_KILL;
+            notify::extend_timeout(AFTER_KILL + POWER_DOWN);
             tokio::task::spawn_blocking(move || requests.map(|request| ui.manage_unit(request)));
         }
-        timeout(POWER_DOWN, engine.until_held_down()).await.map_err(|_| {
+        timeout(patience, engine.until_held_down()).await.map_err(|_| {
             let reason = engine.read(|status| status.reason.clone());
             Failure::Other(format!("the panel could not be switched off: {reason}"))
         })

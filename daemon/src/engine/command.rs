@@ -6,7 +6,7 @@ use std::time::Duration;
 use drm_modes::Mode;
 use paneld_board::Board;
 use paneld_patterns::Picture;
-use paneld_sequencer::{Hold, Output};
+use paneld_sequencer::{Hold, Instant, Output};
 use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 
 use crate::ports::{Error, Lease};
@@ -18,7 +18,7 @@ pub enum Command {
     SetMode(Mode, Reply),
     Lease(Reply<Lease>),
     Hold(Hold, Option<String>),
-    Show(ShowCommand),
+    Show(Show),
     EndShow(u32),
     OpenI2c(Option<Output>, Reply),
     CloseI2c,
@@ -35,11 +35,15 @@ pub enum Command {
     Quit,
 }
 
-pub struct ShowCommand {
+/// The daemon's own picture, from the request to the end of its time.
+pub struct Show {
     pub id: u32,
-    pub picture: Arc<dyn Picture>,
+    /// Until it is sent to the display.
+    pub picture: Option<Arc<dyn Picture>>,
     pub duration: Duration,
-    pub up: Reply,
+    /// Until the picture is up.
+    pub up: Option<Reply>,
+    pub ends_at: Option<Instant>,
     pub over: Reply,
 }
 

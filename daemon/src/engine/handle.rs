@@ -9,7 +9,7 @@ use paneld_patterns::Picture;
 use paneld_sequencer::Hold;
 use tokio::sync::{broadcast, oneshot, watch};
 
-use super::command::{CallLimit, Command, Reply, ShowCommand};
+use super::command::{CallLimit, Command, Reply, Show};
 use super::publish::{EngineEvent, Published};
 use super::status::Status;
 use crate::ports::Error;
@@ -88,8 +88,11 @@ impl Engine {
     ) -> Result<Shown, Error> {
         static NEXT_ID: AtomicU32 = AtomicU32::new(0);
         let (id, (over, outcome)) = (NEXT_ID.fetch_add(1, Ordering::Relaxed), oneshot::channel());
-        let shown = Shown { engine: self.clone(), id, outcome };
-        self.call(|up| Command::Show(ShowCommand { id, picture, duration, up, over })).await?;
+        let (shown, picture) = (Shown { engine: self.clone(), id, outcome }, Some(picture));
+        self.call(|up| {
+            Command::Show(Show { id, picture, duration, up: Some(up), ends_at: None, over })
+        })
+        .await?;
         Ok(shown)
     }
 }

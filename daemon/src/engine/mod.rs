@@ -13,7 +13,6 @@ mod plan;
 mod policy;
 mod publish;
 mod run;
-mod show;
 mod status;
 #[cfg(test)]
 mod tests;

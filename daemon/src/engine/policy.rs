@@ -12,11 +12,10 @@ use paneld_sequencer::{
 };
 
 use super::callers::{Callers, Goal};
-use super::command::{Command, Reply};
+use super::command::{Command, Reply, Show};
 use super::describe::Details;
 use super::display::{DisplayCommand, DisplayEvent};
 use super::publish::{EngineEvent, Outbox};
-use super::show::Show;
 use super::status::{Counters, Status};
 use super::{plan, trace};
 use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, Part, PartId};
@@ -29,7 +28,8 @@ pub trait Hardware {
     fn attach(&mut self, part: Part) -> io::Result<()>;
     fn detach(&mut self, id: PartId);
     fn has(&self, id: PartId) -> bool;
-    fn switch(&mut self, output: Output, on: bool) -> DeviceResult;
+    /// Returns when the line has, or will have, its new level.
+    fn switch(&mut self, output: Output, on: bool) -> DeviceResult<Instant>;
     fn send_to_display(&mut self, command: DisplayCommand);
     fn set_powered(&mut self, powered: bool);
 }
@@ -154,9 +154,9 @@ impl<H: Hardware> Policy<H> {
                 self.outbox.reply(reply, Err(Error::Busy(why.into())));
             }
             Command::Lease(reply) => self.outbox.reply(reply, Err(self.status().not_powered())),
-            Command::Show(command) => {
+            Command::Show(show) => {
                 self.fail_show(&Error::Superseded("another picture took its place".into()));
-                self.show = Some(Show::new(command));
+                self.show = Some(show);
                 self.send_command(SequencerCommand::Borrow(true));
             }
             Command::EndShow(id) => drop(self.show.take_if(|show| show.id == id)),
@@ -177,7 +177,7 @@ impl<H: Hardware> Policy<H> {
             Command::Dim(reply) => {
                 let dimmed =
                     self.sequencer.is_lit().then(|| self.hardware.switch(Output::Backlight, true));
-                self.outbox.reply(reply, dimmed.unwrap_or(Ok(())).map_err(Error::from));
+                self.outbox.reply(reply, dimmed.transpose().map(drop).map_err(Error::from));
             }
             Command::Hold(hold, reason) => self.hold(hold, reason),
             Command::Reload(board) => {
@@ -241,7 +241,10 @@ impl<H: Hardware> Policy<H> {
             DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
             DisplayEvent::Shown(id, result) => {
                 match (self.show.as_mut().filter(|s| s.id == id), result) {
-                    (Some(show), Ok(())) => show.is_up(self.hardware.now(), &mut self.outbox),
+                    (Some(show), Ok(())) => {
+                        show.ends_at = Some(self.hardware.now() + show.duration);
+                        show.up.take().into_iter().for_each(|up| self.outbox.reply(up, Ok(())));
+                    }
                     (Some(_), Err(error)) => self.fail_show(&error.into()),
                     (None, _) => {}
                 }
@@ -370,7 +373,9 @@ impl<H: Hardware> Policy<H> {
             self.session.remove::<OffSince>();
         }
         let result = self.hardware.switch(output, on);
-        self.send_command(SequencerCommand::Switched { output, on, ok: result.is_ok() });
+        let done_at = result.as_ref().map_or_else(|_| self.hardware.now(), |at| *at);
+        self.sequencer
+            .handle_command(done_at, SequencerCommand::Switched { output, on, ok: result.is_ok() });
         if output == Output::Vdd {
             self.power_changed();
         }
@@ -463,7 +468,8 @@ impl<H: Hardware> Policy<H> {
     }
 
     fn fail_show(&mut self, error: &Error) {
-        self.show.take().into_iter().for_each(|show| show.fail(error, &mut self.outbox));
+        let replies = self.show.take().into_iter().flat_map(|show| [show.up, Some(show.over)]);
+        replies.flatten().for_each(|reply| self.outbox.reply(reply, Err(error.clone())));
     }
 
     /// Starts and ends the daemon's own picture. True if that gave the sequencer more to do.

@@ -158,9 +158,12 @@ impl Hardware for Devices {
         }
     }
 
-    fn switch(&mut self, output: Output, on: bool) -> DeviceResult {
-        let gone = || Err(io::Error::other("its device is gone")).during("set a line");
-        self.switches.get_mut(&output).map_or_else(gone, |switch| switch.set(on))
+    fn switch(&mut self, output: Output, on: bool) -> DeviceResult<Instant> {
+        let switch =
+            self.switches.get_mut(&output).ok_or_else(|| io::Error::other("its device is gone"));
+        let switch = switch.during("set a line")?;
+        switch.set(on)?;
+        Ok(if on { clock::now() } else { clock::now() + switch.off_delay() })
     }
 
     fn send_to_display(&mut self, command: DisplayCommand) {

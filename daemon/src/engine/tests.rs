@@ -9,7 +9,7 @@ use paneld_patterns::Wash;
 use paneld_sequencer::{DisplayOp, Hold, Input, Instant, MeasuredRate, Output, RateVerdict, State};
 use tokio::sync::oneshot;
 
-use super::command::{Command, Reply, ShowCommand};
+use super::command::{Command, Reply, Show};
 use super::display::{DisplayCommand, DisplayEvent};
 use super::policy::{Hardware, Policy, Start};
 use super::publish::{Outbox, Published, Update};
@@ -25,6 +25,7 @@ const SECOND: Duration = Duration::from_secs(1);
 #[derive(Default)]
 struct Fake {
     nanos: i64,
+    off_delay: Duration,
     gone: Vec<PartId>,
     failing: Option<Output>,
     sent: Vec<DisplayCommand>,
@@ -49,12 +50,12 @@ impl Hardware for Fake {
         !self.gone.contains(&id)
     }
 
-    fn switch(&mut self, output: Output, on: bool) -> DeviceResult {
+    fn switch(&mut self, output: Output, on: bool) -> DeviceResult<Instant> {
         if on && self.failing == Some(output) {
             return Err(io::Error::from_raw_os_error(nix::libc::ENXIO)).during("set a line");
         }
         self.edges.push(format!("{}{output:?}", if on { '+' } else { '-' }));
-        Ok(())
+        Ok(self.now() + self.off_delay * u32::from(!on && output == Output::Backlight))
     }
 
     fn send_to_display(&mut self, command: DisplayCommand) {
@@ -157,7 +158,14 @@ impl Bench {
         let ((over, ended), picture) = (oneshot::channel(), Arc::new(Wash::default()));
         (
             self.call(|up| {
-                Command::Show(ShowCommand { id, picture, duration: 3 * SECOND, up, over })
+                Command::Show(Show {
+                    id,
+                    picture: Some(picture),
+                    duration: 3 * SECOND,
+                    up: Some(up),
+                    ends_at: None,
+                    over,
+                })
             }),
             ended,
         )
@@ -183,6 +191,15 @@ fn a_power_off_is_recorded_before_its_first_edge_and_answered_after_its_last() {
         (State::Off, "PowerOff was called")
     );
     assert!(bench.session.get::<OffSince>().is_some());
+}
+
+#[test]
+fn the_gap_after_the_backlight_counts_from_its_last_pulse() {
+    let mut bench = Bench::lit();
+    bench.policy.hardware.off_delay = SECOND;
+    drop(bench.call(|reply| Command::Power(false, reply)));
+    assert_eq!(bench.run(SECOND + Duration::from_millis(30)), "-Backlight");
+    assert!(bench.run(Duration::from_millis(10)).starts_with("-Signal"));
 }
 
 #[test]

@@ -248,6 +248,10 @@ impl Switch for DimmerSwitch {
         self.1.on.store(on, SeqCst);
         self.1.apply(&mut *self.0)
     }
+
+    fn off_delay(&self) -> Duration {
+        self.0.period()
+    }
 }
 
 #[cfg(test)]

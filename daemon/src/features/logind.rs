@@ -1,6 +1,7 @@
 //! Switches the panel off before suspend and shutdown, by logind's delay inhibitors.
 
 use std::os::fd::OwnedFd;
+use std::time::Duration;
 
 use futures_lite::{Stream, StreamExt};
 use paneld_sequencer::Hold;
@@ -13,6 +14,9 @@ use crate::systemd::{
     Helper, HelperRequest,
     logind::{ManagerProxy, inhibit, manager},
 };
+
+/// A refused inhibitor is asked for again, ever more seldom, since there may be no logind.
+const FIRST_RETRY: Duration = Duration::from_secs(2);
 
 pub struct Logind {
     pub engine: Engine,
@@ -68,7 +72,7 @@ impl Logind {
     ) -> zbus::Result<()> {
         let (engine, mut changes) = (&self.engine, heard.subscribe());
         let _ = changes.wait_for(|heard| heard.subscriptions == 3).await;
-        let (mut inhibitor, mut asked_in) = (None, None);
+        let (mut inhibitor, mut asked_in, mut pause) = (None, None, FIRST_RETRY);
         loop {
             let Heard { sleeping, shutting_down, starts, .. } = *changes.borrow_and_update();
             if asked_in.replace(starts) != Some(starts) {
@@ -88,7 +92,8 @@ impl Logind {
                 inhibitor = self.take_inhibitor(bus).await;
             }
             tokio::select! {
-                _ = changes.changed() => {}
+                _ = changes.changed() => pause = FIRST_RETRY,
+                () = tokio::time::sleep(pause), if !leaving && inhibitor.is_none() => pause *= 2,
                 () = engine.until_held_down(), if leaving && inhibitor.is_some() => inhibitor = None,
             }
         }

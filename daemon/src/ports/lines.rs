@@ -1,6 +1,7 @@
 //! Outputs, inputs and the dimmer.
 
 use std::os::fd::AsFd;
+use std::time::Duration;
 
 use paneld_sequencer::Instant;
 
@@ -9,6 +10,10 @@ use super::error::DeviceResult;
 /// One output. The sequencer thread sets it, so it takes no lock.
 pub trait Switch: Send {
     fn set(&mut self, on: bool) -> DeviceResult;
+    /// How long it may stay on after it has been set off.
+    fn off_delay(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// An output's level as it was found.
@@ -43,6 +48,8 @@ pub trait InputLine: AsFd + Send {
 pub trait Dimmer: Send {
     /// Sets a share of the device's range, or `None` for dark. A share never rounds down to dark.
     fn set(&mut self, share: Option<f64>) -> DeviceResult;
+    /// A PWM finishes its period before it takes a new duty.
+    fn period(&self) -> Duration;
     /// The device's own steps already look even to the eye.
     fn is_perceptual(&self) -> bool {
         false

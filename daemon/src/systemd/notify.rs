@@ -26,6 +26,10 @@ pub fn stopping() {
     send(NotifyState::Stopping);
 }
 
+pub fn extend_timeout(from_now: Duration) {
+    send(NotifyState::ExtendTimeoutUsec(from_now.as_micros() as u32));
+}
+
 /// Feeds systemd's watchdog through a socket that never blocks.
 pub struct Watchdog {
     socket: UnixDatagram,

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use paneld_board::config::Pwm;
 
@@ -81,6 +82,11 @@ impl Dimmer for ClassDimmer {
         dark_if_gone(result, share)
     }
 
+    /// The class does not tell it. Chosen: 50 Hz, the least that `backlight.pwm` allows.
+    fn period(&self) -> Duration {
+        Duration::from_millis(20)
+    }
+
     fn is_perceptual(&self) -> bool {
         self.perceptual
     }
@@ -134,6 +140,10 @@ impl PwmDimmer {
 }
 
 impl Dimmer for PwmDimmer {
+    fn period(&self) -> Duration {
+        Duration::from_nanos(self.period)
+    }
+
     fn set(&mut self, share: Option<f64>) -> DeviceResult {
         match share.is_some() && self.period != self.wanted_period {
             true => self.set_period(share),

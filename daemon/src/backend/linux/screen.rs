@@ -233,7 +233,7 @@ impl Screen for KmsScreen {
 
     fn disable(&mut self) -> DeviceResult {
         if self.may_hide_signal {
-            // The driver stops only a CRTC that it has started. If it cannot, nothing else can.
+            // Start the CRTC first, since the driver stops only one that it knows to be running.
             let mode = self.host.board.get().mode;
             let _ = self.prepare(mode).and_then(|()| self.enable(mode));
         }
