@@ -128,7 +128,7 @@ def test_new_wiring_is_taken_up_though_a_device_of_the_old_is_gone(rig: Rig) -> 
     with between_two_daemons(rig):
         rig.polled.unplug()
         rig.receiver.pull = rig.gpio.pull
-        rig.configure(P500, link=PATIENT, power=BRIEF)
+        rig.configure(P500, gpio={"write_protect": "WP"}, link=PATIENT, power=BRIEF)
     rig.timeline.wait_edge("BL=1", since=lit)
     assert (rig.timeline.edges(since=lit), released(rig)) == (OFF + ON, [])
     rig.daemon.wait_state("on")

@@ -73,6 +73,6 @@ def test_a_ui_that_systemd_leaves_running_is_stopped_before_vdd_falls(
     rig.daemon.wait_units()
     at_the_end = rig.timeline.edges(since=drawing)
 
-    run("systemctl", "stop", units.UI)
+    run("systemctl", "stop", units.UI, "rest.target")
     run("systemctl", "start", "multi-user.target")
     assert at_the_end == OFF

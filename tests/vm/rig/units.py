@@ -41,8 +41,13 @@ def add_file(rig: Rig, name: str, text: str) -> None:
     path = FOLDER / name
     path.parent.mkdir(exist_ok=True)
     path.write_text(text)
-    run("systemctl", "daemon-reload")
-    rig.cleanup.callback(run, "systemctl", "daemon-reload")
+    # A reload takes an emulated guest ten seconds. A unit of our own needs none, since systemd
+    # loads it on demand and forgets it once it has stopped.
+    if path.suffix == ".conf":
+        run("systemctl", "daemon-reload")
+        rig.cleanup.callback(run, "systemctl", "daemon-reload")
+    else:
+        rig.cleanup.callback(run, "systemctl", "reset-failed", name, check=False)
     rig.cleanup.callback(path.unlink)
 
 
