@@ -71,9 +71,9 @@ def test_a_moving_pattern_moves_and_a_pattern_ends_by_itself(rig: Rig) -> None:
     assert rig.timeline.edges(since=lit) == []
 
 
-@pytest.mark.parametrize("what", [pytest.param("refresh", marks=pytest.mark.ci), "highlights"])
+@pytest.mark.parametrize("what", ["refresh", "highlights"])
 def test_a_moving_picture_at_4k_needs_at_most_a_frame_and_a_quarter(rig: Rig, what: str) -> None:
-    rig.light(P500)
+    rig.light(P500, care={"refresh": "5min"})  # An emulated guest draws few 4K frames in 10 s.
     black, frame = scanned_out(rig), 3840 * 2160 * 4
     if what == "refresh":
         rig.daemon.call("Care1.RefreshNow")

@@ -109,7 +109,9 @@ class Daemon:
         wait_for(lambda: text in self.log(), f"{text!r} in the journal", every=0.5)
 
     def _journalctl(self, output: str) -> str:
-        return run("journalctl", "-q", "-u", "paneld*", "-o", output, self._since).stdout
+        # A pattern alone is an error whenever journalctl finds nothing that it matches.
+        units = ("-u", UNIT, "-u", "paneld-off.service", "-u", "paneld-helper*")
+        return run("journalctl", "-q", *units, "-o", output, self._since).stdout
 
     def _busctl(self, verb: str, member: str, *arguments: str, user: str | None) -> Any:
         interface, _, name = member.rpartition(".")
