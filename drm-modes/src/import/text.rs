@@ -62,6 +62,15 @@ fn from_code_page(bytes: &[u8]) -> String {
     page.decode_without_bom_handling(bytes).0.into_owned()
 }
 
+/// Each line up to its first quote, but for `# remarks`. A form is told by these, so that a name
+/// in one form cannot pass for the syntax of another.
+pub(super) fn unquoted_lines(text: &str) -> impl Iterator<Item = &str> {
+    let is_remark = |line: &&str| {
+        line.strip_prefix("# ").is_some_and(|rest| !rest.trim_start().starts_with("define"))
+    };
+    text.lines().filter(move |line| !is_remark(line)).filter_map(|line| line.split('"').next())
+}
+
 pub(super) fn check_length(text: &str, report: &Report) -> Result<()> {
     /// A long datasheet has a tenth of this.
     const MOST_LINES: usize = 50_000;

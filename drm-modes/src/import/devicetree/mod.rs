@@ -13,6 +13,7 @@ use std::path::Path;
 use self::tree::{Cell, Tree};
 use super::draft::Draft;
 use super::report::{Report, Result};
+use super::text;
 use super::vendor::Vendor;
 
 pub(super) fn is_blob(bytes: &[u8]) -> bool {
@@ -21,9 +22,8 @@ pub(super) fn is_blob(bytes: &[u8]) -> bool {
 
 pub(super) fn is_source(text: &str) -> bool {
     let assigns = |line: &str| line.split_once('=').is_some_and(|(_, v)| v.trim().starts_with('<'));
-    text.contains("/dts-v1/")
-        || text.lines().any(|line| line.starts_with("/ {"))
-        || (text.contains(">;") && text.lines().any(assigns))
+    text::unquoted_lines(text).any(|line| line.contains("/dts-v1/") || line.starts_with("/ {"))
+        || (text.contains(">;") && text::unquoted_lines(text).any(assigns))
 }
 
 pub(super) fn read_blob(bytes: &[u8], node: Option<&str>, report: &mut Report) -> Result<Draft> {

@@ -11,6 +11,7 @@ use super::choice::{Choice, pick};
 use super::draft::Draft;
 use super::report::{Report, Result};
 use super::settings::{Setting, looks_relevant};
+use super::text;
 use super::vendor::{Vendor, linux, mstar};
 
 /// Linux's longest list has a tenth of this.
@@ -30,7 +31,7 @@ struct Panel {
 
 fn is_c(text: &str) -> bool {
     let mut previous = "";
-    text.lines().map(str::trim).filter(|line| !line.is_empty()).any(|line| {
+    text::unquoted_lines(text).map(str::trim).filter(|line| !line.is_empty()).any(|line| {
         let value = line.split_once('=').map_or("", |(_, value)| value.trim_start());
         let assigned = std::mem::replace(&mut previous, line).contains('=');
         line.strip_prefix('#').is_some_and(|rest| rest.trim_start().starts_with("define"))

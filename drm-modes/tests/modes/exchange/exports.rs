@@ -252,3 +252,14 @@ fn a_ten_bit_panel_with_a_format_pin_is_sent_jeida() {
     let notes = exported(&profile, &typical(&profile), ExportFormat::Dts).notes;
     assert_has(&notes.join("\n"), "set the panel's format pin to JEIDA");
 }
+
+#[test]
+fn a_name_that_looks_like_another_form_does_not_mislead_import() {
+    for name in ["/dts-v1/;", "a = <1>;", "a = { /*"] {
+        let profile = edited("T320HVN01.2", &[&format!("model = '{name}'")]);
+        let mode = typical(&profile);
+        for format in FORMATS {
+            assert_eq!(typical(&imported(exported(&profile, &mode, format).bytes).profile), mode);
+        }
+    }
+}
