@@ -1,5 +1,6 @@
 """Wirings that paneld cannot make safe. Each test shows the harm, and that paneld says why."""
 
+import time
 from dataclasses import replace
 
 import pytest
@@ -47,12 +48,11 @@ def test_a_backlight_that_the_consoles_modeset_lights_is_named(boot):
     assert_warned(board, "backlight.device", "/panel has a backlight property")
     assert "can send a signal into the unpowered panel" in board.doctor("fbdev")[0]
 
-    # The console takes the display back when the card is closed, but brightness 0 holds.
+    # A console that paneld had not silenced would take the display back as the card closes.
     lit = board.timeline.mark("stopping")
     board.daemon.stop()
-    board.timeline.wait_edge("SIGNAL=1", since=lit)
-    assert board.timeline.edges(since=lit) == [*OFF, "SIGNAL=1"]
-    board.excuse("SIGNAL without VDD")
+    time.sleep(2)
+    assert board.timeline.edges(since=lit) == OFF
 
 
 def test_an_enable_line_or_an_unlinked_backlight_is_no_hazard(boot):
@@ -80,6 +80,22 @@ def test_active_low_on_an_inversed_pwm_is_named(boot):
     board.daemon.wait_state("off")
     board.excuse("backlight without SIGNAL or VDD")
     assert_warned(board, "backlight.pwm", "dark is now full light")
+
+
+def test_an_active_low_pwm_as_the_only_switch_is_named(boot):
+    board = boot(Tree.of("pwm-gpio").add("&pads { paneld,active-low = <PAD(BL)>; };"))
+    channel = {"chip": "pwm", "frequency_hz": 200, "active_low": True}
+    board.start(gpio={"backlight": None}, backlight={"pwm": channel}, power={"on_at_start": False})
+    board.daemon.wait_state("off")
+    # pwm-gpio leaves its pin to the pull-up at first, but drives it low as it is enabled.
+    assert board.timeline.edges() == ["BL=1", "BL=0"]
+    board.excuse("backlight without SIGNAL or VDD")
+    assert_warned(board, "backlight.pwm", "while the channel is disabled")
+
+    dark = board.timeline.mark("paneld has the channel")
+    board.daemon.call("PowerOn")
+    board.daemon.call("PowerOff")
+    assert board.timeline.switching(since=dark) == ON + OFF
 
 
 def test_an_i2c_clock_above_the_panels_limit_is_named(boot):

@@ -71,7 +71,27 @@ pub fn find_connector(name: Option<&str>, known: &[Connector]) -> Result<Connect
 }
 
 /// The kernel's fbdev devices on this connector's card. Each may light the output by itself.
+///
+/// A kernel without `CONFIG_FB_DEVICE` shows only that it has a console on some card, as `fbcon`.
 pub fn framebuffer_consoles(connector: &Connector) -> Vec<String> {
-    let entries = connector.device().join("graphics").read_dir().into_iter().flatten().flatten();
-    entries.map(|entry| text(&entry.file_name())).collect()
+    let is_device = |name: &String| name.starts_with("fb") && name != "fbcon";
+    if entries(Path::new("/sys/class/graphics")).iter().any(is_device) {
+        return entries(&connector.device().join("graphics"));
+    }
+    let consoles = Path::new("/sys/class/vtconsole");
+    let is_fbcon = |console: &String| {
+        let name = std::fs::read_to_string(consoles.join(console).join("name"));
+        name.is_ok_and(|name| name.contains("frame buffer"))
+    };
+    entries(consoles).into_iter().filter(is_fbcon).map(|_| "fbcon".to_owned()).collect()
+}
+
+fn entries(folder: &Path) -> Vec<String> {
+    folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| text(&entry.file_name()))
+        .collect()
 }

@@ -9,7 +9,7 @@ use super::Hazard;
 use crate::devices::{DeviceTree, Node};
 
 const KEY: &str = "backlight.device";
-const ENABLE_LINE: &str =
+pub const ENABLE_LINE: &str =
     "wire the LED driver's enable pin to a GPIO, and name it in gpio.backlight";
 /// Amlogic's vendor driver.
 const AMLOGIC: &str = "aml-bl";

@@ -47,6 +47,7 @@ pub fn find_hazards(board: &Board) -> Vec<Hazard> {
         && let Ok(chip) = find_pwm_chip(&pwm.chip)
     {
         found.extend(inverted_twice(&chip, pwm));
+        found.extend(lit_while_disabled(pwm).filter(|_| !board.is_wired(Role::Backlight)));
     }
     if let Ok(connector) = find_connector(config.display.connector.as_deref(), &connectors()) {
         found.extend(stretched_htotal(&connector.name, connector.device()));
@@ -70,6 +71,17 @@ fn inverted_twice(chip: &Path, pwm: &Pwm) -> Option<Hazard> {
                 set too; if that was meant to correct the polarity, dark is now full light"
             .into(),
         remedy: "keep active_low only if the LED driver lights while the pin is low",
+    })
+}
+
+fn lit_while_disabled(pwm: &Pwm) -> Option<Hazard> {
+    pwm.active_low.then(|| Hazard {
+        id: "pwm-lit-while-disabled",
+        key: "backlight.pwm",
+        cause: "it is active low and the backlight's only switch, and many controllers drive the \
+                pin low while the channel is disabled, as it is until paneld has set it up"
+            .into(),
+        remedy: backlight::ENABLE_LINE,
     })
 }
 
