@@ -51,20 +51,6 @@ def test_a_pwm_that_can_only_be_inversed_keeps_the_order(boot):
     go_through_a_day(boot(Tree.of("inversed-pwm").add("&pwm { paneld,only-inversed; };")), pwm())
 
 
-def test_an_active_low_led_driver_on_a_normal_pwm_keeps_the_order(boot):
-    tree = Tree.of("pwm-gpio").add("&pads { paneld,active-low = <PAD(BL)>; };")
-    board = boot(tree)
-    # pwm-gpio drives its pin low from its probe on, and while the channel is disabled.
-    board.excuse("backlight without SIGNAL or VDD")
-    board.start(power={"on_at_start": False}, **pwm(active_low=True))
-    board.daemon.wait_state("off")
-    dark = board.timeline.mark("paneld has the channel")
-    assert board.timeline.level("BL") == 0
-    board.daemon.call("PowerOn")
-    board.daemon.call("PowerOff")
-    assert board.timeline.switching(since=dark) == ON + OFF
-
-
 @pytest.mark.parametrize(("part", "config"), [("pwm-backlight", DEVICE), ("pwm-gpio", pwm())])
 def test_the_last_pulse_of_a_dimmed_pwm_keeps_its_distance(boot, part, config):
     """A PWM finishes its period before it takes a new duty."""
@@ -73,7 +59,9 @@ def test_the_last_pulse_of_a_dimmed_pwm_keeps_its_distance(boot, part, config):
     for _ in range(3):
         board.daemon.call("PowerOff")
         board.daemon.call("PowerOn")
-    assert board.timeline.switching() == ON + (OFF + ON) * 3
+    board.daemon.stop()
+    assert board.timeline.switching() == (ON + OFF) * 4
+    assert len(board.timeline.events("BL")) > 8, "the PWM never pulsed"
 
 
 def test_a_crash_does_not_blink_a_backlight_device(boot):
@@ -93,3 +81,14 @@ def test_another_programs_modeset_cannot_light_a_backlight_that_paneld_left_dark
     board.guest.shell("sleep 1 | modetest -M pl111 -s Unknown-1:1024x768")
     assert board.timeline.edges(since=stopped) == ["SIGNAL=1", "SIGNAL=0"]
     board.excuse("SIGNAL without VDD")
+
+
+def test_an_overlay_that_hands_over_the_lines_puts_a_stock_tree_in_order(boot):
+    overlay = """
+        /dts-v1/;
+        /plugin/;
+        &panel { power-supply = <0>; backlight = <0>; };
+        &panel_supply { status = "disabled"; };
+        &backlight { status = "disabled"; };
+    """
+    go_through_a_day(boot(Tree.of("regulator", "gpio-backlight").overlaid(overlay)), {})

@@ -9,10 +9,10 @@ import pytest
 
 from rig import OFF, ON, wait_for
 from rig.daemon import BusError
+from rig.judge import mode_faults
 from soc import XGA, Tree
 
 TV = replace(XGA, clock_mhz=(50, 80), refresh_hz=((47, 63),))
-TOO_FAST = "the frame rate 72.0046 is outside [(47, 63)]"
 
 
 def boot_tv(boot, properties):
@@ -25,49 +25,52 @@ def measured_rate(board):
     return wait_for(lambda: board.daemon.get("MeasuredRefreshRate"), "a measurement", every=0.5)
 
 
+def rate_in_reason(board):
+    return float(re.search(r"([\d.]+) Hz", board.daemon.get("Reason"))[1])
+
+
 def rate_warnings(board):
     return [text for text in board.daemon.get_list("Warnings") if "Hz" in text]
 
 
-@pytest.mark.ci
 def test_a_pl111_that_ignores_the_rate_ends_in_a_fault_that_names_it(boot):
+    """The limits lie far from QEMU's 60 Hz, so that no jitter leaves room for doubt."""
     board = boot()
-    board.plug_panel(replace(XGA, typical_mhz=78, refresh_hz=((70, 75),)))
+    board.plug_panel(replace(XGA, typical_mhz=26, refresh_hz=((20, 28),)))
     board.start()
     board.daemon.wait_state("fault")
-    assert re.search(r"\b[1-6]?\d\.\d+ Hz", board.daemon.get("Reason"))
+    assert rate_in_reason(board) > 28
     assert board.timeline.level("VDD") == 0
 
 
+@pytest.mark.ci
 def test_a_pll_that_leaves_the_limits_ends_in_a_fault_that_names_the_rate(boot):
     board = boot_tv(boot, "paneld,clock-error-ppm = <200000>;")
     board.start()
     board.daemon.wait_state("fault")
-    (hertz, *_) = re.findall(r"([\d.]+) Hz", board.daemon.get("Reason"))
-    assert float(hertz) == pytest.approx(72, abs=4)
+    assert rate_in_reason(board) == pytest.approx(72, abs=0.05)
     assert board.timeline.level("VDD") == 0
-    board.excuse(maybe=[TOO_FAST])
+    board.excuse("the frame rate 72.0046 is outside [(47, 63)]")
 
 
 def test_a_change_to_a_rate_that_comes_out_wrong_returns_to_the_last_good_mode(boot):
-    board = boot_tv(boot, "paneld,max-clock-khz = <60000>;")
-    board.light(display={"rate": 50})
-    assert measured_rate(board) == pytest.approx(50, abs=1)
+    board = boot_tv(boot, "paneld,max-clock-khz = <64500>;")
+    board.light(display={"rate": 47.5})
+    assert measured_rate(board) == pytest.approx(47.5, abs=0.01)
     before = board.timeline.mark("asking for 60 Hz")
     with contextlib.suppress(BusError):
         board.daemon.call("SetRefreshRate", "string:60")
 
     def rates():
         rises = (event for event in board.timeline.events("SIGNAL", since=before) if event.mode)
-        return [round(event.mode.refresh_hz) for event in rises]
+        return [round(event.mode.refresh_hz, 1) for event in rises]
 
     wait_for(lambda: len(rates()) > 1, "the last good mode")
     board.daemon.wait_state("on")
-    assert rates() == [30, 50]
-    assert board.daemon.get("RefreshRate") == pytest.approx(50)
-    board.excuse(
-        maybe=[found.partition("] ")[2] for found in board.violations() if "outside" in found]
-    )
+    assert rates() == [30, 47.5]
+    assert board.daemon.get("RefreshRate") == pytest.approx(47.5, abs=0.01)
+    halved = board.timeline.events("SIGNAL", since=before)[1].mode
+    board.excuse(*mode_faults(halved, TV))
 
 
 def test_interrupt_jitter_causes_no_fault_and_no_warning(boot):
@@ -87,5 +90,5 @@ def test_a_wrong_rate_inside_the_limits_stays_lit_with_a_warning(boot):
     board = boot_tv(boot, "paneld,clock-error-ppm = <30000>;")
     board.light()
     wait_for(lambda: rate_warnings(board), "the warning", every=0.5)
-    assert measured_rate(board) == pytest.approx(61.8, abs=1)
+    assert measured_rate(board) == pytest.approx(61.8, abs=0.05)
     assert board.timeline.edges() == ON

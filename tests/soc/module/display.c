@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * "paneld,rig-display": a display controller with two CRTCs, in front of a real panel driver. Like
- * lcdif, it cannot run without a primary plane. Like meson's, its first overlay takes only YUV. It
- * counts frames in hardware and stamps vblanks in the interrupt, as most SoCs do.
+ * lcdif, it cannot run without a primary plane. Like meson's, its first overlay takes only YUV.
+ * Its vblanks are exact however busy the host is, unless it is given jitter.
  *
  *   paneld,first-crtc-max-width   the first CRTC refuses wider modes, as on RK3399
  *   paneld,signal-at-boot         the bootloader's signal runs on behind CRTCs that look off
  *   paneld,rgb-overlay            there is a second overlay, which takes RGB
  *   paneld,clock-error-ppm        the PLL runs that much too fast
  *   paneld,max-clock-khz          a faster pixel clock silently becomes half of what was asked
- *   paneld,vblank-jitter-us       each interrupt is late by up to that much
+ *   paneld,vblank-jitter-us       vblanks are stamped in the interrupt, which is up to that late
  *   paneld,enable-delay-ms        the signal starts that long after it is asked for
  */
 #include <linux/delay.h>
@@ -75,6 +75,15 @@ static enum hrtimer_restart vblank_interrupt(struct hrtimer *timer)
 	drm_crtc_handle_vblank(&pipe->crtc);
 	hrtimer_set_expires(timer, next_interrupt(pipe));
 	return HRTIMER_RESTART;
+}
+
+/* Where this declines, the core takes the time of the interrupt. */
+static bool vblank_time(struct drm_crtc *crtc, int *max_error, ktime_t *time, bool in_interrupt)
+{
+	struct pipe *pipe = to_pipe(crtc);
+
+	*time = pipe->started + frame_count(crtc) * pipe->frame_ns;
+	return !pipe->jitter_us;
 }
 
 /* The timer runs as long as the CRTC does, and the core ignores what it has not asked for. */
@@ -166,6 +175,7 @@ static const struct drm_crtc_funcs crtc_funcs = {
 	.enable_vblank = enable_vblank,
 	.disable_vblank = disable_vblank,
 	.get_vblank_counter = frame_count,
+	.get_vblank_timestamp = vblank_time,
 };
 
 /* Planes. None scales, and the primary covers the whole screen. */
