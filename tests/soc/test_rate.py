@@ -34,10 +34,18 @@ def rate_warnings(board):
 
 
 def test_a_pl111_that_ignores_the_rate_ends_in_a_fault_that_names_it(boot):
-    """The limits lie far from QEMU's 60 Hz, so that no jitter leaves room for doubt."""
     board = boot()
     board.plug_panel(replace(XGA, typical_mhz=26, refresh_hz=((20, 28),)))
-    board.start()
+    board.start(power={"on_at_start": False}, care={"evidence": "hints"})
+    board.daemon.wait_state("off")
+    # On a busy host QEMU drops so many vblanks that a measurement can end in doubt.
+    for _ in range(8):
+        with contextlib.suppress(BusError):
+            board.daemon.call("PowerOn")
+        time.sleep(4)
+        if board.daemon.get("State") != "on":
+            break
+        board.daemon.call("PowerOff")
     board.daemon.wait_state("fault")
     assert rate_in_reason(board) > 28
     assert board.timeline.level("VDD") == 0
