@@ -1,9 +1,9 @@
 //! Image-sticking care, rest schedules and heat limits, with no I/O.
 //!
-//! [`Care`] is given the time and what happened. It returns what the panel should do ([`Wish`]),
+//! [`Care`] is given the time and what happened. It returns what the panel should do ([`Demands`]),
 //! what to measure next ([`Task`]) and when it must next be called.
 //!
-//! A *poll* is one capture of the picture: [`Task::Look`] asks for it, and [`Care::saw`] takes the
+//! A *poll* is one capture of the picture: [`Task::Sample`] asks for it, and [`Care::saw`] takes the
 //! result. A *refresh* is the burn-in refresh, a moving picture, and never the refresh rate.
 
 mod care;
@@ -22,13 +22,13 @@ mod settings;
 mod snapshot;
 mod still;
 
-pub use care::{Care, OwnPicture, Panel, Task, Wish};
+pub use care::{Care, Demands, OwnPicture, Panel, Task};
 pub use clock::Now;
 pub use evidence::{Evidence, Source};
 pub use heat::HeatState;
 pub use inhibit::{Inhibit, InhibitError};
 pub use record::{Record, SAVE_EVERY, Saved};
-pub use refresh::{Notice, Outcome};
+pub use refresh::{CareEvent, Outcome};
 pub use report::{Doing, Report};
 pub use rest::RestCause;
 pub use rules::Rules;

@@ -13,7 +13,7 @@ fn last_polls(rules: &Rules) -> Duration {
 
 /// An event to signal to clients.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Notice {
+pub enum CareEvent {
     /// The display will be taken after this long, unless the picture moves.
     RefreshDue(Duration),
     RefreshEnded(Outcome),

@@ -1,4 +1,4 @@
-//! Care's state machine. It combines refreshes, rests and heat into one [`Wish`] for the panel.
+//! Care's state machine. It combines refreshes, rests and heat into [`Demands`] for the panel.
 
 mod requests;
 mod resume;
@@ -12,7 +12,7 @@ use crate::refresh::{Phase, Refresh};
 use crate::rest::Schedule;
 use crate::still::Stillness;
 use crate::{
-    Doing, Notice, Now, Outcome, Record, Report, RestAction, RestCause, Rules, pixel_shift,
+    CareEvent, Doing, Now, Outcome, Record, Report, RestAction, RestCause, Rules, pixel_shift,
 };
 
 /// A little over the longest gap between polls, so that the sensor shares their wake-ups.
@@ -37,7 +37,7 @@ pub enum OwnPicture {
 
 /// What care wants of the panel. It can keep the panel off, but never turn it on.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Wish {
+pub struct Demands {
     pub off_to_rest: Option<RestCause>,
     pub off_for_heat: bool,
     /// In percent.
@@ -48,7 +48,7 @@ pub struct Wish {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Task {
     /// Answer with [`Care::saw`]. A poll that may lead to a refresh is `decisive`.
-    Look { decisive: bool },
+    Sample { decisive: bool },
     /// Answer with [`Care::measured`].
     Measure,
 }
@@ -74,7 +74,7 @@ pub struct Care {
     heat: Heat,
     record: Record,
     downtime: Option<resume::Downtime>,
-    notices: Vec<Notice>,
+    events: Vec<CareEvent>,
 }
 
 impl Care {
@@ -98,7 +98,7 @@ impl Care {
             heat: Heat::default(),
             record: Record::default(),
             downtime: None,
-            notices: Vec::new(),
+            events: Vec::new(),
         };
         care.update();
         care
@@ -225,7 +225,7 @@ impl Care {
         self.heat.level(self.rules.heat.as_ref())
     }
 
-    pub fn wish(&self) -> Wish {
+    pub fn demands(&self) -> Demands {
         let rest = self.schedule.rest(&self.rules, &self.now);
         let picture = match rest.map(|rest| rest.action) {
             _ if self.refresh.phase == Phase::Refreshing => Some(OwnPicture::Moving),
@@ -236,7 +236,7 @@ impl Care {
         };
         let heat = self.heat_level();
         let dimmed = self.rules.heat.as_ref().filter(|_| heat >= Level::Dimmed);
-        Wish {
+        Demands {
             off_to_rest: rest.filter(|rest| rest.action == RestAction::Off).map(|rest| rest.cause),
             off_for_heat: heat == Level::Off,
             brightness_ceiling: dimmed.map(|limits| limits.dim_percent),
@@ -262,7 +262,7 @@ impl Care {
         let decisive = matches!(self.refresh.phase, Phase::Warned(end) if end <= self.now.boot)
             && !self.rules.settings.report_only;
         (self.watches_picture() && self.next_poll <= self.now.boot)
-            .then_some(Task::Look { decisive })
+            .then_some(Task::Sample { decisive })
     }
 
     /// When [`Self::advance`] is next needed, on the boot clock. Also call it when the wall
@@ -288,8 +288,8 @@ impl Care {
         deadlines.into_iter().flatten().min()
     }
 
-    pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.notices)
+    pub fn take_events(&mut self) -> Vec<CareEvent> {
+        std::mem::take(&mut self.events)
     }
 
     pub fn report(&self) -> Report {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Care;
 use crate::refresh::{Phase, Refresh};
 use crate::still::QUICK_GAP_MS;
-use crate::{Notice, Outcome, Sight};
+use crate::{CareEvent, Outcome, Sight};
 
 impl Care {
     pub fn saw(&mut self, sight: Sight) {
@@ -25,7 +25,7 @@ impl Care {
         if due && self.refresh.phase == Phase::Watching {
             let grace = Refresh::grace(&self.rules, still_for);
             self.refresh.phase = Phase::Warned(now + grace);
-            self.notices.push(Notice::RefreshDue(grace));
+            self.events.push(CareEvent::RefreshDue(grace));
         }
         let mut wait = self.jittered(self.rules.poll_interval * 2 / 3..self.rules.poll_interval);
         match self.refresh.phase {
@@ -116,7 +116,7 @@ impl Care {
     pub(super) fn end_refresh(&mut self, outcome: Outcome) {
         if self.refresh.phase == Phase::Refreshing {
             self.refresh.phase = Phase::Watching;
-            self.notices.push(Notice::RefreshEnded(outcome));
+            self.events.push(CareEvent::RefreshEnded(outcome));
         }
     }
 }

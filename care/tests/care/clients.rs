@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use paneld_care::{Doing, InhibitError, Notice, Outcome, Panel};
+use paneld_care::{CareEvent, Doing, InhibitError, Outcome, Panel};
 
 use crate::scene::Scene;
 use crate::television::{Eyes, Television};
@@ -14,7 +14,7 @@ fn interrupted_after_four_seconds() -> Television {
     tv.run(4 * SECOND);
     tv.care.user_active();
     tv.obey();
-    assert_eq!(tv.notices[1].1, Notice::RefreshEnded(Outcome::Interrupted));
+    assert_eq!(tv.events[1].1, CareEvent::RefreshEnded(Outcome::Interrupted));
     assert_eq!((tv.showing, tv.care.report().owed), (None, 6 * SECOND));
     tv
 }
@@ -55,7 +55,7 @@ fn video_pays_what_is_owed() {
         let mut tv = interrupted_after_four_seconds();
         tv.scene = scene;
         assert_eq!(tv.taken_within(HOUR), None);
-        assert_eq!((tv.care.report().owed, tv.notices.len()), (Duration::ZERO, 2), "{scene:?}");
+        assert_eq!((tv.care.report().owed, tv.events.len()), (Duration::ZERO, 2), "{scene:?}");
     }
 }
 
@@ -139,7 +139,7 @@ fn refresh_now_needs_a_panel_that_is_on_and_ends_with_its_power() {
     tv.run(3 * SECOND);
     tv.wanted_on = false;
     tv.obey();
-    assert_eq!(tv.notices[0].1, Notice::RefreshEnded(Outcome::PoweredOff));
+    assert_eq!(tv.events[0].1, CareEvent::RefreshEnded(Outcome::PoweredOff));
     assert!(!tv.care.refresh_now());
 }
 

@@ -14,7 +14,7 @@ fn follows(keys: &str, steps: &[(Option<f64>, HeatState, bool, Option<u8>)]) {
         tv.run(MINUTE);
         tv.restart();
         tv.run(MINUTE);
-        let found = (tv.care.report().heat, tv.powered, tv.care.wish().brightness_ceiling);
+        let found = (tv.care.report().heat, tv.powered, tv.care.demands().brightness_ceiling);
         assert_eq!(found, (state, powered, ceiling), "at {celsius:?}");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use paneld_care::Notice;
+use paneld_care::CareEvent;
 
 use crate::scene::{STILL, Scene};
 use crate::television::{Television, rules};
@@ -17,7 +17,7 @@ fn no_grace_time_carries_a_picture_past_the_limit() {
             let config = format!("grace = '{grace}s'");
             let mut tv = Television::at("2027-01-04T12:00Z", &config, scene, seed);
             assert!(tv.taken_within(LIMIT).is_some(), "{scene:?} with {config}");
-            assert_eq!(tv.notices[0].1, Notice::RefreshDue(given * SECOND));
+            assert_eq!(tv.events[0].1, CareEvent::RefreshDue(given * SECOND));
             assert_eq!(tv.care.report().record.overruns, 0);
         }
     }
@@ -40,7 +40,7 @@ fn the_time_to_take_the_display_comes_out_of_the_limit() {
         tv.care.set_rules(rules("").with_takeover(takeover));
         let took = tv.taken_within(HOUR).unwrap() + takeover;
         assert!((LIMIT - 2 * SECOND..=LIMIT).contains(&took), "{took:?}");
-        assert_eq!(tv.notices[0].1, Notice::RefreshDue(20 * SECOND));
+        assert_eq!(tv.events[0].1, CareEvent::RefreshDue(20 * SECOND));
     }
 }
 

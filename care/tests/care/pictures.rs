@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use paneld_care::{Area, Doing, Notice, Outcome};
+use paneld_care::{Area, CareEvent, Doing, Outcome};
 
 use crate::scene::{MOVING, STILL, Scene};
 use crate::television::{Eyes, Television};
@@ -15,10 +15,10 @@ fn still_pictures_are_refreshed_just_within_the_limit_after_the_whole_grace_time
         let mut tv = Television::at("2027-01-04T12:00Z", "", scene, seed);
         let took = tv.taken_within(HOUR).unwrap();
         assert!((295 * SECOND..=300 * SECOND).contains(&took), "{scene:?} after {took:?}");
-        assert_eq!(tv.notices[0].1, Notice::RefreshDue(20 * SECOND));
-        assert!(tv.time - tv.notices[0].0 >= 20 * SECOND);
+        assert_eq!(tv.events[0].1, CareEvent::RefreshDue(20 * SECOND));
+        assert!(tv.time - tv.events[0].0 >= 20 * SECOND);
         assert_eq!(tv.run_until(HOUR, |tv| tv.showing.is_none()), Some(10 * SECOND));
-        assert_eq!(tv.notices[1].1, Notice::RefreshEnded(Outcome::Done));
+        assert_eq!(tv.events[1].1, CareEvent::RefreshEnded(Outcome::Done));
         let record = tv.care.report().record;
         assert_eq!((record.refreshes, record.overruns, record.longest_still), (1, 0, took));
     }
@@ -29,7 +29,7 @@ fn moving_pictures_draw_neither_a_refresh_nor_a_warning() {
     for scene in MOVING {
         let mut tv = Television::new("", scene);
         tv.run(24 * HOUR);
-        assert_eq!(tv.notices, [], "{scene:?}");
+        assert_eq!(tv.events, [], "{scene:?}");
     }
 }
 
@@ -37,7 +37,7 @@ fn moving_pictures_draw_neither_a_refresh_nor_a_warning() {
 fn video_that_starts_at_the_last_instant_is_left_alone() {
     for scene in [Scene::Film, Scene::VideoWindow, Scene::SecurityCamera, Scene::DarkFilm] {
         let mut tv = Television::new("", Scene::Menu);
-        tv.run_until(HOUR, |tv| !tv.notices.is_empty());
+        tv.run_until(HOUR, |tv| !tv.events.is_empty());
         tv.run(20 * SECOND - SECOND / 1000);
         tv.scene = scene;
         assert_eq!(tv.taken_within(HOUR), None, "{scene:?}");
@@ -91,7 +91,7 @@ fn with_no_evidence_a_timer_runs_only_when_asked_for() {
 fn report_only_warns_once_and_counts_the_overrun() {
     let mut tv = Television::new("report_only = true", Scene::Menu);
     assert_eq!(tv.taken_within(HOUR), None);
-    assert_eq!((tv.notices.len(), tv.care.report().record.overruns), (1, 1));
+    assert_eq!((tv.events.len(), tv.care.report().record.overruns), (1, 1));
 }
 
 #[test]
@@ -108,7 +108,7 @@ fn a_display_that_cannot_be_taken_is_tried_again() {
     let mut tv = Television::new("", Scene::Menu);
     tv.display_stuck = true;
     tv.run(10 * MINUTE);
-    let failures = tv.notices.iter().filter(|n| n.1 == Notice::RefreshEnded(Outcome::Failed));
+    let failures = tv.events.iter().filter(|n| n.1 == CareEvent::RefreshEnded(Outcome::Failed));
     assert!((3..=5).contains(&failures.count()));
     assert_eq!(tv.care.report().record.overruns, 1);
     tv.display_stuck = false;

@@ -32,7 +32,7 @@ pub struct Television {
     pub eyes: Eyes,
     pub celsius: Option<f64>,
     pub display_stuck: bool,
-    pub notices: Vec<(Duration, Notice)>,
+    pub events: Vec<(Duration, CareEvent)>,
     pub wake_ups: u64,
     pub oracle: Option<Oracle>,
     booted: Duration,
@@ -71,7 +71,7 @@ impl Television {
             eyes: Eyes::Tiles,
             celsius: Some(25.0),
             display_stuck: false,
-            notices: Vec::new(),
+            events: Vec::new(),
             wake_ups: 0,
             oracle: None,
             booted: time,
@@ -91,9 +91,9 @@ impl Television {
     pub fn obey(&mut self) {
         self.care.advance(self.now());
         for _ in 0..20 {
-            let wish = self.care.wish();
-            let powered = self.wanted_on && wish.off_to_rest.is_none() && !wish.off_for_heat;
-            let picture = wish.picture.filter(|_| powered);
+            let demands = self.care.demands();
+            let powered = self.wanted_on && demands.off_to_rest.is_none() && !demands.off_for_heat;
+            let picture = demands.picture.filter(|_| powered);
             if self.powered != powered {
                 self.set_power(powered);
             } else if picture.is_some() && self.display_stuck {
@@ -104,14 +104,14 @@ impl Television {
             } else if let Some(task) = self.care.task() {
                 match task {
                     Task::Measure => self.care.measured(self.celsius),
-                    Task::Look { .. } => self.care.saw(self.sight()),
+                    Task::Sample { .. } => self.care.saw(self.sight()),
                 }
             } else {
-                self.notices.extend(self.care.take_notices().into_iter().map(|n| (self.time, n)));
+                self.events.extend(self.care.take_events().into_iter().map(|n| (self.time, n)));
                 return;
             }
         }
-        panic!("care never settles: {:?}", self.care.wish());
+        panic!("care never settles: {:?}", self.care.demands());
     }
 
     fn set_power(&mut self, on: bool) {

@@ -32,8 +32,8 @@ fn something_happens(tv: &mut Television, rng: &mut Rng) {
         }
         50..58 if STILL.contains(&tv.scene) => {
             // Video starts in a corner of the same menu, at the worst moment.
-            let warned = tv.notices.len();
-            tv.run_until(6 * MINUTE, |tv| tv.notices.len() > warned);
+            let warned = tv.events.len();
+            tv.run_until(6 * MINUTE, |tv| tv.events.len() > warned);
             tv.run(20 * SECOND - up_to(rng, 3 * SECOND));
             tv.scene = Scene::VideoWindow;
         }
@@ -88,7 +88,7 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
         something_happens(&mut tv, &mut rng);
         let longest = if rng.bool() { 8 * MINUTE } else { 90 * MINUTE };
         tv.run(up_to(&mut rng, longest));
-        tv.notices.clear();
+        tv.events.clear();
     }
     let record = tv.care.report().record;
     let Oracle { powered, takeovers, longest_plain_spell, .. } = tv.oracle.unwrap();

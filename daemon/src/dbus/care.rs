@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use paneld_care::{Doing, InhibitError, Notice, Report, Snapshot};
+use paneld_care::{CareEvent, Doing, InhibitError, Report, Snapshot};
 use paneld_dbus::{Area, Error, Inhibitor};
 use zbus::Connection;
 use zbus::message::Header;
@@ -39,9 +39,9 @@ impl CareInterface {
     }
 
     pub async fn announce(&self, bus: &Connection) {
-        let signals = forward(bus, self.care.notices.subscribe(), async |to, event| match event {
-            Notice::RefreshDue(grace) => Self::refresh_due(to, grace.as_secs_f64()).await,
-            Notice::RefreshEnded(outcome) => Self::refresh_ended(to, outcome.into()).await,
+        let signals = forward(bus, self.care.events.subscribe(), async |to, event| match event {
+            CareEvent::RefreshDue(grace) => Self::refresh_due(to, grace.as_secs_f64()).await,
+            CareEvent::RefreshEnded(outcome) => Self::refresh_ended(to, outcome.into()).await,
         });
         let properties = self.announcer.follow(bus, self.care.snapshot.clone());
         tokio::join!(signals, properties, care_clients::follow(&self.care, bus));

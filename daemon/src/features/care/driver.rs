@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 use paneld_care::{
-    Care, Evidence, EvidenceChoice, HeatState, Notice, Now, Outcome, Panel, RestCause, Rules,
-    Sight, Snapshot, Source, Task, Wish,
+    Care, CareEvent, Demands, Evidence, EvidenceChoice, HeatState, Now, Outcome, Panel, RestCause,
+    Rules, Sight, Snapshot, Source, Task,
 };
 use paneld_sequencer::{Hold, State};
 use tokio::sync::{broadcast, watch};
@@ -45,13 +45,13 @@ pub struct Driver {
     evidence: Evidence,
     stage: Stage,
     ledger: Ledger,
-    granted: Wish,
+    granted: Demands,
     sensor_error: Option<String>,
     /// Callers of `RefreshNow`, each with its answer once the refresh has ended.
     callers: Vec<(Reply, Option<Result<(), Error>>)>,
     show_error: Option<Error>,
     pub snapshot: watch::Sender<Snapshot>,
-    pub notices: broadcast::Sender<Notice>,
+    pub events: broadcast::Sender<CareEvent>,
 }
 
 fn rules(parts: &CareParts) -> Rules {
@@ -77,11 +77,11 @@ impl Driver {
             evidence,
             stage: Stage::new(parts.engine.clone(), Arc::new(report)),
             ledger,
-            granted: Wish::default(),
+            granted: Demands::default(),
             sensor_error: None,
             callers: Vec::new(),
             show_error: None,
-            notices: broadcast::Sender::new(16),
+            events: broadcast::Sender::new(16),
             parts,
         })
     }
@@ -167,7 +167,7 @@ impl Driver {
         if self.core.task() == Some(Task::Measure) {
             self.measure();
         }
-        if let Some(Task::Look { decisive }) = self.core.task() {
+        if let Some(Task::Sample { decisive }) = self.core.task() {
             let sight = self.sample(decisive);
             self.core.saw(sight);
         }
@@ -196,14 +196,14 @@ impl Driver {
     }
 
     fn act(&mut self) {
-        let wish = self.core.wish();
+        let demands = self.core.demands();
         let engine = &self.parts.engine;
-        if wish.brightness_ceiling != self.granted.brightness_ceiling {
-            self.parts.brightness.set_ceiling(wish.brightness_ceiling.map_or(100, u32::from));
+        if demands.brightness_ceiling != self.granted.brightness_ceiling {
+            self.parts.brightness.set_ceiling(demands.brightness_ceiling.map_or(100, u32::from));
         }
         let mut holds = [
-            (Hold::Heat, heat_reason(&self.granted), heat_reason(&wish)),
-            (Hold::Rest, rest_reason(&self.granted), rest_reason(&wish)),
+            (Hold::Heat, heat_reason(&self.granted), heat_reason(&demands)),
+            (Hold::Rest, rest_reason(&self.granted), rest_reason(&demands)),
         ];
         // A new hold goes first, so that the panel cannot start between the two.
         if holds[0].2.is_none() {
@@ -212,10 +212,10 @@ impl Driver {
         for (hold, _, reason) in holds.into_iter().filter(|(_, old, new)| old != new) {
             engine.hold(hold, reason.map(str::to_owned));
         }
-        self.granted = wish;
-        if wish.picture != self.stage.picture() {
+        self.granted = demands;
+        if demands.picture != self.stage.picture() {
             self.core.set_showing(None);
-            self.stage.set(wish.picture, self.core.report().owed.max(self.core.rules().refresh));
+            self.stage.set(demands.picture, self.core.report().owed.max(self.core.rules().refresh));
         }
         self.publish();
     }
@@ -233,15 +233,15 @@ impl Driver {
             *snapshot = fresh;
             is_news
         });
-        for notice in self.core.take_notices() {
-            tracing::debug!("care: {notice:?}");
-            if let Notice::RefreshEnded(outcome) = notice {
+        for event in self.core.take_events() {
+            tracing::debug!("care: {event:?}");
+            if let CareEvent::RefreshEnded(outcome) = event {
                 let answer = self.answer(outcome);
                 for (_, slot) in &mut self.callers {
                     slot.get_or_insert_with(|| answer.clone());
                 }
             }
-            let _ = self.notices.send(notice);
+            let _ = self.events.send(event);
         }
         let handing_back = self.stage.is_busy() && self.stage.picture().is_none();
         let answered = self.callers.extract_if(.., |(_, answer)| answer.is_some() && !handing_back);
@@ -282,12 +282,12 @@ impl Driver {
     }
 }
 
-fn heat_reason(wish: &Wish) -> Option<&'static str> {
-    wish.off_for_heat.then_some("the panel is too hot, or its sensor has failed")
+fn heat_reason(demands: &Demands) -> Option<&'static str> {
+    demands.off_for_heat.then_some("the panel is too hot, or its sensor has failed")
 }
 
-fn rest_reason(wish: &Wish) -> Option<&'static str> {
-    wish.off_to_rest.map(|cause| match cause {
+fn rest_reason(demands: &Demands) -> Option<&'static str> {
+    demands.off_to_rest.map(|cause| match cause {
         RestCause::Window => "the panel is in a rest window",
         RestCause::LongestOn => "the panel is resting after its longest on-time",
         RestCause::DailyBudget => "the panel has used up its daily budget",

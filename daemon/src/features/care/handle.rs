@@ -2,7 +2,7 @@
 
 use std::io;
 
-use paneld_care::{Notice, Snapshot};
+use paneld_care::{CareEvent, Snapshot};
 use tokio::sync::{broadcast, oneshot, watch};
 
 use super::command::CareCommand;
@@ -15,7 +15,7 @@ use crate::sys::{Priority, Sender, mailbox, threads};
 pub struct Care {
     commands: Sender<CareCommand>,
     pub snapshot: watch::Receiver<Snapshot>,
-    pub notices: broadcast::Sender<Notice>,
+    pub events: broadcast::Sender<CareEvent>,
 }
 
 impl Care {
@@ -41,11 +41,8 @@ impl Care {
         }
         let mut driver = Driver::new(parts, commands.clone())?;
         driver.step();
-        let care = Self {
-            commands,
-            snapshot: driver.snapshot.subscribe(),
-            notices: driver.notices.clone(),
-        };
+        let care =
+            Self { commands, snapshot: driver.snapshot.subscribe(), events: driver.events.clone() };
         threads::spawn("care", Priority::Ordinary, move || driver.run(&mailbox))?;
         Ok(care)
     }
