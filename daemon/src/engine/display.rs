@@ -71,6 +71,7 @@ impl DisplayThread {
             refused_before: false,
             animation: None,
             measuring: None,
+            measure_again_after: MEASURE_AT_MOST,
         };
         worker.now_on_wire(on_wire);
         threads::spawn("display", Priority::Display, move || worker.run(&inbox))?;
@@ -109,6 +110,8 @@ struct Worker {
     animation: Option<Animation>,
     /// When the measuring of the rate starts or started.
     measuring: Option<(Instant, RateMeter)>,
+    /// Before the next try, if this one ends in doubt. It doubles, to spare the wake-ups.
+    measure_again_after: Duration,
 }
 
 impl Worker {
@@ -132,7 +135,7 @@ impl Worker {
     }
 
     fn now_on_wire(&mut self, mode: Option<Mode>) {
-        self.on_wire = mode;
+        (self.on_wire, self.measure_again_after) = (mode, MEASURE_AT_MOST);
         self.measuring = mode.map(|_| (Instant::now() + MEASURE_AFTER, RateMeter::default()));
     }
 
@@ -235,13 +238,16 @@ impl Worker {
         }
         let vblank = self.screen.vblank().inspect(|vblank| meter.add(*vblank));
         let last = vblank.is_none() || start.elapsed() >= MEASURE_AT_MOST;
-        let rate = meter.result(mode, &self.sharing.board.get().profile.timing, last);
-        if rate.is_none() && !last {
+        let timing = &self.sharing.board.get().profile.timing;
+        let sure = meter.result(mode, timing, false);
+        if sure.is_none() && !last {
             return Some(mode.frame_period());
         }
-        self.measuring = None;
+        let (rate, pause) = (meter.result(mode, timing, true), self.measure_again_after);
+        self.measuring = sure.is_none().then(|| (Instant::now() + pause, RateMeter::default()));
+        self.measure_again_after *= 2;
         self.events.send(DisplayEvent::Measured(mode, rate));
-        None
+        sure.is_none().then_some(pause)
     }
 
     fn begin_show(&mut self, id: u32, picture: Arc<dyn Picture>) {
