@@ -70,7 +70,6 @@ def is_lit_again(rig: Rig, lit: float, pid: int) -> None:
     wait_for(lambda: rig.daemon.get("Warnings") == [], "the warning to go")
 
 
-@pytest.mark.ci
 def test_an_input_chip_that_is_gone_means_off_in_order_until_it_is_back(rig: Rig) -> None:
     rig.polled.plug()
     rig.receiver.pull = rig.polled.pull

@@ -12,7 +12,6 @@ def values(rig: Rig, name: str, since: float = 0) -> list[int]:
     return [event.value for event in rig.timeline.events(name, since=since)]
 
 
-@pytest.mark.ci
 @pytest.mark.parametrize("kind", ["BRIGHTNESS", "PWM"])
 def test_the_dimmer_alone_switches_fades_and_remembers(rig: Rig, kind: str) -> None:
     if kind == "PWM":

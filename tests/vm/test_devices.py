@@ -23,7 +23,6 @@ def test_lines_are_found_by_chip_label_and_may_be_inverted(bare_rig: Rig) -> Non
     assert rig.timeline.edges() == ON + OFF
 
 
-@pytest.mark.ci
 def test_devices_that_come_late_are_waited_for(bare_rig: Rig) -> None:
     rig = bare_rig
     rig.configure(T320, power={"device_wait": "60s"})
@@ -82,7 +81,6 @@ def test_a_missing_line_touches_nothing(rig: Rig) -> None:
     is_refused(rig, "is missing", gpio={"lockn": "LOCK_N"})
 
 
-@pytest.mark.ci
 def test_a_busy_line_touches_nothing(rig: Rig) -> None:
     take_line(rig, "HTPDN")
     is_refused(rig, 'held by "gpiomon"')

@@ -201,7 +201,6 @@ def test_init_does_not_choose_between_two_lines_of_one_name(rig: Rig) -> None:
         assert f'# vdd = {{ chip = "{chip}", line = 0 }}' in config
 
 
-@pytest.mark.ci
 def test_doctor_checks_the_vt_only_where_paneld_switches_it(rig: Rig) -> None:
     rig.configure(P500, display={"handover": "vt"})
     assert Report()["permissions"].startswith("ok: ")

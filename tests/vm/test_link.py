@@ -38,7 +38,6 @@ def test_power_is_cycled_when_retraining_does_not_help(rig: Rig) -> None:
     assert rig.daemon.get("RecoveryCycles") == 1
 
 
-@pytest.mark.ci
 def test_a_dead_link_ends_in_a_fault_that_power_on_leaves(rig: Rig) -> None:
     lit = rig.light(P500, link=ONE_TRY_EACH)
     rig.receiver.lose_lock()

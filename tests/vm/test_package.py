@@ -30,7 +30,6 @@ def newer_package(folder: Path) -> Path:
     return folder / "newer.deb"
 
 
-@pytest.mark.ci
 def test_an_upgrade_keeps_the_panel_lit_with_its_config_and_state(rig: Rig, tmp_path: Path) -> None:
     newer = newer_package(tmp_path)
     rig.backlight.plug()

@@ -120,7 +120,6 @@ def pull_down(rig: Rig) -> None:
         rig.gpio.pull(line, 0)
 
 
-@pytest.mark.ci
 def test_a_panel_that_the_bootloader_lit_is_adopted(rig: Rig) -> None:
     booted = boot_lit(rig, Mode(148500, 1920, 2200, 1080, 1350))
     rig.daemon.start()
@@ -139,7 +138,6 @@ def test_an_unknown_state_gets_an_orderly_cycle(rig: Rig, mode: Mode | None) -> 
     pull_down(rig)
 
 
-@pytest.mark.ci
 def test_a_bad_config_disturbs_neither_a_reload_nor_a_restart(rig: Rig) -> None:
     lit = rig.light(T320)
     good = CONFIG.read_text()
@@ -180,7 +178,6 @@ def test_a_crash_loop_ends_with_an_orderly_off(rig: Rig) -> None:
     rig.daemon.call("PowerOn")
 
 
-@pytest.mark.ci
 def test_when_systemd_gives_up_the_panel_is_still_switched_off(rig: Rig) -> None:
     units.add_file(rig, "paneld.service.d/test.conf", "[Service]\nRestart=no\n")
     lit = rig.light(T460)

@@ -175,7 +175,6 @@ def rogue_ui(rig: Rig, **display: str) -> KmsClient:
     return ui
 
 
-@pytest.mark.ci
 @pytest.mark.parametrize("illegal", [False, True], ids=["blank", "illegal mode"])
 def test_a_ui_that_spoils_the_signal_is_noticed_and_overruled(rig: Rig, illegal: bool) -> None:
     ui = rogue_ui(rig)
@@ -217,7 +216,6 @@ def test_a_boot_splash_is_named_and_waited_for(rig: Rig) -> None:
     rig.daemon.wait_state("on")
 
 
-@pytest.mark.ci
 def test_the_kernel_console_never_lights_an_unpowered_panel_again(bare_rig: Rig) -> None:
     rig = bare_rig
     rig.gpio.plug()

@@ -37,7 +37,6 @@ def survive_shutdown() -> Iterator[None]:
     run("systemctl", "daemon-reload")
 
 
-@pytest.mark.ci
 @pytest.mark.parametrize(
     ("command", "target"),
     [

@@ -41,7 +41,7 @@ def test_the_bus_refuses_signals_to_the_daemon(rig: Rig) -> None:
         assert "AccessDenied" in sent.stderr, (user, name, member)
 
 
-@pytest.mark.parametrize("user", ["visitor", pytest.param("root", marks=pytest.mark.ci)])
+@pytest.mark.parametrize("user", ["visitor", "root"])
 def test_after_a_flood_of_signals_it_answers_and_handles_suspend(rig: Rig, user: str) -> None:
     lit = rig.light(T320)
     # The worst moment is while the daemon awaits an answer from logind, as it does at its start.

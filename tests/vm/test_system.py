@@ -84,7 +84,6 @@ def test_suspend_waits_for_the_panel_and_resume_restores_it(rig: Rig, was_on: bo
         assert [event.time < frozen_at for event in events] == was_on * ([True] * 3 + [False] * 3)
 
 
-@pytest.mark.ci
 def test_losing_the_bus_or_logind_does_not_disturb_the_picture(rig: Rig) -> None:
     lit, pid = rig.light(T320), rig.daemon.pid
     run("systemctl", "restart", "dbus")

@@ -76,7 +76,6 @@ def test_the_vt_is_switched_where_only_root_may_open_tty0(rig: Rig) -> None:
     assert rig.timeline.edges(since=lit) == OFF
 
 
-@pytest.mark.ci
 @pytest.mark.parametrize("late", ["drm", "i2c_dev"])
 def test_devices_are_allowed_though_their_module_was_not_loaded(bare_rig: Rig, late: str) -> None:
     rig = bare_rig

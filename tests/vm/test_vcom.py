@@ -86,7 +86,6 @@ def test_a_preview_that_nobody_commits_is_reverted(rig: Rig) -> None:
     assert refusal(rig, "Commit") == "NoPreview"
 
 
-@pytest.mark.ci
 def test_only_root_stores(rig: Rig) -> None:
     ready = light(rig, store_budget=0)
     assert refusal(rig, "Preview", "y", 70, user="visitor") == "AccessDenied"
