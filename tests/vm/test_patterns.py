@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import pytest
 
 from rig import P500, T320, BusError, Datasheet, Rig, run, wait_for
+from rig.daemon import BUS
 
 Pixel = tuple[int, int, int]
 BLACK, GREEN_128 = (0, 0, 0), (0, 128, 0)
@@ -76,7 +77,8 @@ def test_a_moving_picture_at_4k_needs_at_most_a_frame_and_a_quarter(rig: Rig, wh
     rig.light(P500, care={"refresh": "5min"})  # An emulated guest draws few 4K frames in 10 s.
     black, frame = scanned_out(rig), 3840 * 2160 * 4
     if what == "refresh":
-        rig.daemon.call("Care1.RefreshNow")
+        # The reply comes only when the refresh has ended.
+        run("busctl", "call", "--expect-reply=no", *BUS, "org.paneld.Care1", "RefreshNow")
     else:
         rig.daemon.call("Patterns1.Show", "su", what, 300)
     seen, held = {black}, []
