@@ -45,6 +45,8 @@ def test_a_backlight_that_the_consoles_modeset_lights_is_named(boot):
     board.excuse("SIGNAL without VDD", "backlight without VDD")
     board.light(**DEVICE)
     assert board.timeline.edges() == ["SIGNAL=1", "BL=1", "BL=0", "SIGNAL=0", *ON]
+    # A signal into an unpowered panel is stopped at once, without the gap after the backlight.
+    board.excuse(maybe=["backlight off to SIGNAL off too short"])
     assert_warned(board, "backlight.device", "/panel has a backlight property")
     assert "can send a signal into the unpowered panel" in board.doctor("fbdev")[0]
 
