@@ -16,8 +16,9 @@ def total(name: str, statuses: list[Path]) -> int:
     return sum(int(path.read_text().split(f"\n{name}:")[1].split()[0]) for path in statuses)
 
 
-def resident_mb(pid: int) -> float:
-    return total("VmRSS", [Path(f"/proc/{pid}/status")]) * 1024 / 1e6
+def resident_mb(pid: int, field: str = "Rss") -> float:
+    # In Linux 6.1, VmRSS lags by up to 64 page faults for each thread, which can be megabytes.
+    return total(field, [Path(f"/proc/{pid}/smaps_rollup")]) * 1024 / 1e6
 
 
 def bare_resident_mb(rig: Rig) -> float:
@@ -46,6 +47,7 @@ def test_idle_under_systemd(rig: Rig, pytestconfig: pytest.Config) -> None:
     load = (time.clock_gettime(cpu_clock) - cpu_before) / seconds * 100
     assert load > 0 and rig.daemon.get("Care1.Evidence") == "pixels"
     ratio_row("resident, lit and idle, as a service", resident_mb(rig.daemon.pid), bare, "MB", 2)
+    row("of which anonymous", f"{resident_mb(rig.daemon.pid, 'Anonymous'):.2f} MB", "", "", "")
     for what, figure, unit, most in (
         ("wake-ups", rate, "/s", 0.3),
         ("CPU with the sampling of a 4K UI", load, "%", 0.1),
