@@ -30,8 +30,8 @@ from rig.measuring import (
 TIRELESS = {"glitch": "0ms", "lock_timeout": "20s", "retrains": 10, "power_cycles": 10}
 LOSSES_BEFORE_RESET = 40
 """Every fourth loss of lock costs a retrain. A power-off restores the ten."""
-RELIGHT_MS = 20
-"""In place of the datasheet's 450 ms from lock to backlight, which every sample would wait for."""
+RELIGHT_MS = 150
+"""In place of the datasheet's 450 ms, to save time. Under load the rig's receiver can lag 60 ms."""
 SETTLE = 0.1
 """Seconds for the work of relighting to end, or it would slow whichever side goes first."""
 TRACE_LENGTH = 256

@@ -1,10 +1,12 @@
 //! Sets the light output through the backlight class or a PWM channel, both in sysfs.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::ErrorKind;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use nix::libc::ENODEV;
 use paneld_board::config::Pwm;
 
 use crate::ports::{DeviceResult, Dimmer, During};
@@ -22,15 +24,20 @@ impl Sysfs {
         fs::read_to_string(&path).and_then(parse).during(format_args!("read {}", path.display()))
     }
 
-    /// With no value, it only checks that it could.
-    fn write(&self, name: &str, value: impl Into<Option<u64>>) -> DeviceResult {
-        let (path, text) = (self.0.join(name), value.into().map(|value| value.to_string()));
-        let write = |mut file: File| file.write_all(text.unwrap_or_default().as_bytes());
-        File::options()
-            .write(true)
-            .open(&path)
-            .and_then(write)
-            .during(format_args!("write {}", path.display()))
+    fn open(&self, name: &str) -> DeviceResult<Attribute> {
+        let path = self.0.join(name);
+        let file = File::options().write(true).open(&path);
+        Ok(Attribute(file.during(format_args!("write {}", path.display()))?, path))
+    }
+}
+
+/// Kept open, since looking up a path in sysfs would delay cutting the light.
+struct Attribute(File, PathBuf);
+
+impl Attribute {
+    fn write(&self, value: u64) -> DeviceResult {
+        let written = self.0.write_all_at(value.to_string().as_bytes(), 0);
+        written.during(format_args!("write {}", self.1.display()))
     }
 }
 
@@ -41,13 +48,14 @@ fn steps(share: Option<f64>, range: u64) -> u64 {
 /// A device that is gone gives no light.
 fn dark_if_gone(result: DeviceResult, share: Option<f64>) -> DeviceResult {
     match result {
-        Err(error) if share.is_none() && error.source.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(error) if share.is_none() && error.source.raw_os_error() == Some(ENODEV) => Ok(()),
         result => result,
     }
 }
 
 pub struct ClassDimmer {
-    files: Sysfs,
+    brightness: Attribute,
+    power: Attribute,
     max: u64,
     perceptual: bool,
     unblanked: bool,
@@ -57,12 +65,17 @@ impl ClassDimmer {
     /// Also tells whether it is lit. One that is not is made to stay dark.
     pub fn open(folder: &Path) -> DeviceResult<(Box<dyn Dimmer>, bool)> {
         let files = Sysfs(folder.to_owned());
-        files.write("brightness", None).and(files.write("bl_power", None))?;
+        let (brightness, power) = (files.open("brightness")?, files.open("bl_power")?);
         let lit =
             files.read::<u64>("bl_power")? == POWER_ON && files.read::<u64>("brightness")? > 0;
         let perceptual = files.read::<String>("scale").is_ok_and(|scale| scale == "non-linear");
-        let mut dimmer =
-            Self { max: files.read("max_brightness")?, files, perceptual, unblanked: false };
+        let mut dimmer = Self {
+            max: files.read("max_brightness")?,
+            brightness,
+            power,
+            perceptual,
+            unblanked: false,
+        };
         if !lit {
             dimmer.set(None)?;
         }
@@ -73,10 +86,9 @@ impl ClassDimmer {
 impl Dimmer for ClassDimmer {
     fn set(&mut self, share: Option<f64>) -> DeviceResult {
         // `bl_power` alone is not enough: a modeset resets it, and some drivers ignore it.
-        let mut result = self.files.write("brightness", steps(share, self.max));
+        let mut result = self.brightness.write(steps(share, self.max));
         if share.is_none() || !self.unblanked {
-            result =
-                result.and(self.files.write("bl_power", share.map_or(POWER_OFF, |_| POWER_ON)));
+            result = result.and(self.power.write(share.map_or(POWER_OFF, |_| POWER_ON)));
             self.unblanked = share.is_some() && result.is_ok();
         }
         dark_if_gone(result, share)
@@ -94,6 +106,7 @@ impl Dimmer for ClassDimmer {
 
 pub struct PwmDimmer {
     files: Sysfs,
+    duty: Attribute,
     period: u64,
     /// A running channel gets it at first light: it takes two writes, with light between them.
     wanted_period: u64,
@@ -106,17 +119,17 @@ impl PwmDimmer {
     pub fn open(chip: &Path, pwm: &Pwm) -> DeviceResult<(Box<dyn Dimmer>, bool)> {
         let files = Sysfs(chip.join(format!("pwm{}", pwm.channel)));
         if !files.0.exists() {
-            Sysfs(chip.to_owned()).write("export", u64::from(pwm.channel))?;
+            Sysfs(chip.to_owned()).open("export")?.write(pwm.channel.into())?;
         }
-        files.write("duty_cycle", None)?;
+        let (duty, period) = (files.open("duty_cycle")?, files.read("period")?);
         // Some controllers come up inversed, and some allow nothing else, so it is not changed.
         let inverted = pwm.active_low != (files.read::<String>("polarity")? == "inversed");
         let wanted_period = 1_000_000_000 / u64::from(pwm.frequency_hz);
-        let mut dimmer = Self { period: files.read("period")?, files, wanted_period, inverted };
+        let mut dimmer = Self { files, duty, period, wanted_period, inverted };
         if dimmer.files.read::<u64>("enable")? == 0 || dimmer.period == 0 {
             dimmer.set_period(None)?;
             // A disabled channel's level is undefined, so dark is a duty and not a state.
-            dimmer.files.write("enable", 1)?;
+            dimmer.files.open("enable")?.write(1)?;
         }
         let lit = dimmer.files.read::<u64>("duty_cycle")? != dimmer.duty(None, dimmer.period);
         Ok((Box::new(dimmer), lit))
@@ -133,7 +146,7 @@ impl PwmDimmer {
         if self.files.read::<u64>("duty_cycle")? > period {
             writes.reverse();
         }
-        writes.into_iter().try_for_each(|(name, value)| self.files.write(name, value))?;
+        writes.into_iter().try_for_each(|(name, value)| self.files.open(name)?.write(value))?;
         self.period = period;
         Ok(())
     }
@@ -147,9 +160,7 @@ impl Dimmer for PwmDimmer {
     fn set(&mut self, share: Option<f64>) -> DeviceResult {
         match share.is_some() && self.period != self.wanted_period {
             true => self.set_period(share),
-            false => {
-                dark_if_gone(self.files.write("duty_cycle", self.duty(share, self.period)), share)
-            }
+            false => dark_if_gone(self.duty.write(self.duty(share, self.period)), share),
         }
     }
 }
