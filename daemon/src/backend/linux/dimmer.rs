@@ -14,10 +14,9 @@ use crate::ports::{DeviceResult, Dimmer, During};
 const POWER_ON: u64 = 0;
 const POWER_OFF: u64 = 4;
 
-/// A device's folder.
-struct Sysfs(PathBuf);
+struct SysfsFolder(PathBuf);
 
-impl Sysfs {
+impl SysfsFolder {
     fn read<T: std::str::FromStr>(&self, name: &str) -> DeviceResult<T> {
         let path = self.0.join(name);
         let parse = |text: String| text.trim().parse().map_err(|_| ErrorKind::InvalidData.into());
@@ -64,7 +63,7 @@ pub struct ClassDimmer {
 impl ClassDimmer {
     /// Also tells whether it is lit. One that is not is made to stay dark.
     pub fn open(folder: &Path) -> DeviceResult<(Box<dyn Dimmer>, bool)> {
-        let files = Sysfs(folder.to_owned());
+        let files = SysfsFolder(folder.to_owned());
         let (brightness, power) = (files.open("brightness")?, files.open("bl_power")?);
         let lit =
             files.read::<u64>("bl_power")? == POWER_ON && files.read::<u64>("brightness")? > 0;
@@ -105,7 +104,7 @@ impl Dimmer for ClassDimmer {
 }
 
 pub struct PwmDimmer {
-    files: Sysfs,
+    files: SysfsFolder,
     duty: Attribute,
     period: u64,
     /// A running channel gets it at first light: it takes two writes, with light between them.
@@ -117,9 +116,9 @@ pub struct PwmDimmer {
 impl PwmDimmer {
     /// Also tells whether it is lit. A running channel is left as it is.
     pub fn open(chip: &Path, pwm: &Pwm) -> DeviceResult<(Box<dyn Dimmer>, bool)> {
-        let files = Sysfs(chip.join(format!("pwm{}", pwm.channel)));
+        let files = SysfsFolder(chip.join(format!("pwm{}", pwm.channel)));
         if !files.0.exists() {
-            Sysfs(chip.to_owned()).open("export")?.write(pwm.channel.into())?;
+            SysfsFolder(chip.to_owned()).open("export")?.write(pwm.channel.into())?;
         }
         let (duty, period) = (files.open("duty_cycle")?, files.read("period")?);
         // Some controllers come up inversed, and some allow nothing else, so it is not changed.
