@@ -6,6 +6,7 @@ import pytest
 
 from rig import OFF, ON
 from rig.daemon import BusError
+from rig.shell import wait_for
 from soc import Tree
 
 BOTH = "<(PAD(VDD) | PAD(BL))>"
@@ -73,6 +74,8 @@ def test_no_signal_follows_a_vdd_switch_that_the_expander_refused(boot):
     assert board.timeline.edges() == []
 
     board.guest.write(NACKS, "0")
+    # PowerOn is refused until a retry has switched the line off.
+    wait_for(lambda: "still trying" not in board.daemon.get("Reason"), "the retry")
     board.daemon.call("PowerOn")
     assert board.timeline.edges() == ON
 
