@@ -61,7 +61,7 @@ impl Hotplug {
         Ok(Self { opener, dropped, incomplete: true, monitors: monitors.collect() })
     }
 
-    /// Waits up to `patience` for the whole board. It fails only if the panel is not powered.
+    /// Waits up to `patience` for the whole board. A powered panel with a display goes on anyway.
     pub fn wait_for_all(
         &mut self,
         patience: Duration,
