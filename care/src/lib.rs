@@ -34,6 +34,7 @@ pub use rest::RestCause;
 pub use rules::Rules;
 pub use settings::{
     EvidenceChoice, HeatSettings, Measures, OnSensorFailure, RestAction, RestWindow, Settings,
+    one_or_more,
 };
 pub use snapshot::Snapshot;
 pub use still::{Area, Frame, Sight, Tile};

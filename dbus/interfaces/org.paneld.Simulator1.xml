@@ -35,6 +35,9 @@
     <method name="SetTemperature">
       <arg name="celsius" type="d" direction="in"/>
     </method>
+    <method name="PressKey">
+      <arg name="key" type="s" direction="in"/>
+    </method>
     <method name="FailI2c">
       <arg name="fault" type="s" direction="in"/>
       <arg name="after" type="u" direction="in"/>

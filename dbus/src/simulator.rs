@@ -42,6 +42,9 @@ pub trait Simulator {
     /// Sets what the sensor reads. An impossible value, such as −273, makes it fail.
     fn set_temperature(&self, celsius: f64) -> Result<(), Error>;
 
+    /// Presses `power` or `other` on the remote control, which the config has to name.
+    fn press_key(&self, key: &str) -> Result<(), Error>;
+
     /// Lets `after` I2C transfers pass, then hits `count` with `no-ack`, `timeout`, `garbled` or
     /// `stuck`. A stuck transfer lasts until a call with a count of 0.
     fn fail_i2c(&self, fault: &str, after: u32, count: u32) -> Result<(), Error>;

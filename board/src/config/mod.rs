@@ -6,6 +6,7 @@ mod gpio;
 mod i2c;
 mod link;
 mod power;
+mod remote;
 mod vcom;
 
 use std::ops::RangeInclusive;
@@ -21,6 +22,7 @@ pub use gpio::{Bias, Gpio, Line, Role};
 pub use i2c::I2c;
 pub use link::{Link, StatusFile};
 pub use power::{OnMissedMaximum, Power};
+pub use remote::Remote;
 pub use vcom::Vcom;
 
 const FORMAT: u32 = 1;
@@ -40,6 +42,7 @@ pub struct Config {
     pub i2c: I2c,
     pub vcom: Vcom,
     pub care: paneld_care::Settings,
+    pub remote: Remote,
 }
 
 impl Config {
@@ -68,6 +71,7 @@ impl Config {
         self.i2c.validate()?;
         self.vcom.validate()?;
         self.backlight.validate()?;
+        self.remote.validate()?;
         self.care.validate()
     }
 }

@@ -27,6 +27,10 @@ fn each_mistake_names_its_line_cause_and_remedy() {
         ("[display]\nhandover = \"unit\"", 7, "no unit is named", "kodi.service"),
         ("[display]\nhandover = \"unit\"\nunit = \"*.service\"", 8, "not the name", "full name"),
         ("[display]\nhandover = \"unit\"\nunit = \"-x.service\"", 8, "not the name", "full name"),
+        ("[remote]\npower_key = true", 6, "remote.devices: is missing", "devices = ["),
+        ("[remote]\ndevices = 3", 7, "remote.devices: invalid type", "text in quotes"),
+        ("[remote]\ndevices = ['']", 7, "an empty name", "/proc/bus/input/devices"),
+        ("[remote]\ndevices = 'ir'\nlift_rest = '0s'", 8, "out of range", "from 1s"),
         ("[backlight]\nfloor_percent = nan", 7, "NaN is out of range", "0.0 to 99.0"),
     ] {
         let error = load(&format!("{MINIMAL}{added}\n")).unwrap_err();

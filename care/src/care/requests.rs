@@ -82,6 +82,12 @@ impl Care {
         self.update();
     }
 
+    /// Puts off the present rest until `time` from now. Outside a rest it does nothing.
+    pub fn lift_rest(&mut self, time: Duration) {
+        self.schedule.usage.lifted_for = time;
+        self.update();
+    }
+
     /// Starts the ageing run unless one is under way, or abandons it.
     pub fn set_ageing(&mut self, wanted: bool) {
         if !wanted {

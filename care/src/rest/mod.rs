@@ -42,6 +42,8 @@ pub(crate) struct Usage {
     /// The longest on-time has been reached, and its rest is not yet over.
     pub worn_out: bool,
     pub used_today: Duration,
+    /// The rest that is due is put off for this much longer.
+    pub lifted_for: Duration,
     budget_waived: bool,
     /// This and the next field are in seconds since 1970.
     day_ends: Option<i64>,
@@ -53,8 +55,8 @@ pub(crate) struct Usage {
 
 impl Usage {
     /// The fields that change by events rather than with time.
-    pub fn flags(&self) -> (bool, bool, Option<i64>) {
-        (self.worn_out, self.budget_waived, self.windows_waived_until)
+    pub fn flags(&self) -> (bool, bool, bool, Option<i64>) {
+        (self.worn_out, self.lifted_for.is_zero(), self.budget_waived, self.windows_waived_until)
     }
 }
 
@@ -75,6 +77,7 @@ impl Schedule {
         if time.is_zero() {
             return;
         }
+        usage.lifted_for = usage.lifted_for.saturating_sub(time);
         usage.undated = usage.undated.saturating_add(time);
         if powered {
             usage.used_today = usage.used_today.saturating_add(time);
@@ -95,6 +98,13 @@ impl Schedule {
     pub fn update(&mut self, rules: &Rules, now: &Now, inhibited: bool) {
         self.usage.worn_out = Self::longest_on(rules, inhibited)
             .is_some_and(|longest| self.usage.worn_out || self.usage.on_for >= longest);
+        self.follow_calendar(rules, now);
+        if self.due(rules, now).is_none() {
+            self.usage.lifted_for = Duration::ZERO;
+        }
+    }
+
+    fn follow_calendar(&mut self, rules: &Rules, now: &Now) {
         let Some(date) = now.calendar() else {
             self.segment = None;
             if self.usage.undated >= DAY {
@@ -157,8 +167,17 @@ impl Schedule {
         self.segment.as_ref().zip(now.calendar())
     }
 
-    /// The rest in force: the one with the deepest action, and of those the longest.
+    fn lift(&self) -> Option<Duration> {
+        Some(self.usage.lifted_for).filter(|left| !left.is_zero())
+    }
+
+    /// The rest in force.
     pub fn rest(&self, rules: &Rules, now: &Now) -> Option<Rest> {
+        self.due(rules, now).filter(|_| self.lift().is_none())
+    }
+
+    /// The rest that is due: the one with the deepest action, and of those the longest.
+    fn due(&self, rules: &Rules, now: &Now) -> Option<Rest> {
         let window = self.window(now).filter(|_| self.usage.windows_waived_until.is_none());
         let window = window.and_then(|(segment, date)| {
             let ends_in = between(date, segment.rest_ends);
@@ -179,6 +198,10 @@ impl Schedule {
 
     /// How long until a rest begins, if the panel stays in use.
     pub fn next_rest_in(&self, rules: &Rules, now: &Now, inhibited: bool) -> Option<Duration> {
+        if let Some((left, due)) = self.lift().zip(self.due(rules, now)) {
+            // Only a rest after the longest on-time waits for the panel. Others may end meanwhile.
+            return (self.usage.worn_out || left < due.ends_in).then_some(left);
+        }
         let window = self.window(now).filter(|(segment, _)| segment.action.is_none());
         let window = window.map(|(segment, date)| between(date, segment.during.end));
         let budget = self.budget_left(rules).filter(|left| *left < self.day_ends_in(now));
@@ -207,7 +230,7 @@ impl Schedule {
             Some(Duration::ZERO) => Some(self.day_ends_in(now)),
             left => left.filter(|_| powered),
         };
-        [window, on_time, budget].into_iter().flatten().min()
+        [window, on_time, budget, self.lift()].into_iter().flatten().min()
     }
 
     /// Ends every rest that is in force now.

@@ -1,6 +1,7 @@
 //! The `[care]` table of the board config.
 
 mod heat;
+mod list;
 mod review;
 mod window;
 
@@ -11,6 +12,7 @@ use paneld_panels::{Mistake, Profile, duration};
 use serde::Deserialize;
 
 pub use heat::{HeatSettings, Measures, OnSensorFailure};
+pub use list::one_or_more;
 pub use window::{RestAction, RestWindow};
 
 const DAY: Duration = Duration::from_secs(24 * 3600);

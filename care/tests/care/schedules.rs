@@ -161,3 +161,28 @@ fn new_rules_apply_at_once_and_keep_the_days_use() {
     tv.obey();
     assert!(tv.powered);
 }
+
+#[test]
+fn a_lift_runs_from_the_last_key_survives_a_restart_and_ends_with_its_rest() {
+    let mut tv = television("2027-01-04T22:50+01", NIGHTS);
+    tv.care.lift_rest(30 * MINUTE);
+    switches_at(&mut tv, &["2027-01-04T23:00+01"]);
+    tv.care.lift_rest(30 * MINUTE);
+    tv.run(20 * MINUTE);
+    tv.care.lift_rest(30 * MINUTE);
+    assert_eq!(tv.care.report().next_rest_in, Some(30 * MINUTE));
+    tv.restart();
+    switches_at(&mut tv, &["2027-01-04T23:50+01"]);
+    tv.care.lift_rest(24 * HOUR);
+    tv.obey();
+    switches_at(&mut tv, &["2027-01-05T23:00+01"]);
+}
+
+#[test]
+fn a_lifted_rest_after_the_longest_on_time_is_taken_in_full_afterwards() {
+    let mut tv = television("2027-01-04T08:00+01", "longest_on = '4h'");
+    tv.run(4 * HOUR + 5 * MINUTE);
+    tv.care.lift_rest(HOUR);
+    tv.obey();
+    switches_at(&mut tv, &["2027-01-04T13:05+01", "2027-01-04T13:20+01"]);
+}

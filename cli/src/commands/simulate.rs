@@ -69,6 +69,12 @@ enum Fault {
         #[arg(allow_negative_numbers = true)]
         celsius: f64,
     },
+    /// Press a key of the remote control, which the config has to name
+    Key {
+        /// power or other
+        #[arg(default_value = "other")]
+        key: String,
+    },
     /// Make the next I2C transfers fail
     FailI2c {
         /// no-ack, timeout, garbled or stuck
@@ -131,6 +137,7 @@ impl Args {
             }
             Fault::Picture { picture } => simulator.set_picture(&picture).await?,
             Fault::Temperature { celsius } => simulator.set_temperature(celsius).await?,
+            Fault::Key { key } => simulator.press_key(&key).await?,
             Fault::FailI2c { fault, count, after } => {
                 simulator.fail_i2c(&fault, after, count).await?
             }

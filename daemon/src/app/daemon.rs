@@ -17,6 +17,7 @@ use crate::engine::{Command, Engine};
 use crate::features::care::{Care, CareParts};
 use crate::features::i2c::I2cWorker;
 use crate::features::logind::Logind;
+use crate::features::remote::Remote;
 use crate::ports::Part;
 use crate::sys::Priority;
 use crate::systemd::{
@@ -31,7 +32,7 @@ const WAIT_FOR_PANEL: Duration = Duration::from_secs(20);
 const FINISH_STEP: Duration = Duration::from_secs(5);
 
 pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (opened, Ports { i2c, sampler, sensor, helper, simulator }) =
+    let (opened, Ports { i2c, sampler, sensor, remote, helper, simulator }) =
         start::open(arguments).await?;
     let (base, is_simulated) = (opened.base.clone(), simulator.is_some());
     let mut terminations = signal(SignalKind::terminate())?;
@@ -53,8 +54,19 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
         stayed_powered,
     })?;
     let i2c = I2cWorker::start(i2c, board.clone(), engine.clone(), stores, warnings.clone())?;
-    let logind =
-        helper.map(|helper| Logind { engine: engine.clone(), warnings: warnings.clone(), helper });
+    let logind = helper.map(|helper| Logind {
+        board: board.clone(),
+        engine: engine.clone(),
+        warnings: warnings.clone(),
+        helper,
+    });
+    let remote = Remote {
+        board: board.clone(),
+        engine: engine.clone(),
+        care: care.clone(),
+        warnings: warnings.clone(),
+        devices: remote,
+    };
     let releases = opened.sharing.releases.clone();
     let service = Service::new(Served {
         board,
@@ -76,6 +88,7 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
     Priority::Dbus.adopt();
     privileges::drop_all_in_this_thread();
     warn_of_risks(&base, is_simulated);
+    remote.start();
 
     let on_bus = watch::Sender::new(false);
     let life = async {

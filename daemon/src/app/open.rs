@@ -10,12 +10,12 @@ use tokio::time::timeout;
 
 use super::arguments::Folders;
 use super::failure::Failure;
-use crate::backend::linux::{Host, Hotplug, I2cDev, KmsSampler, SysfsSensor};
+use crate::backend::linux::{Evdev, Host, Hotplug, I2cDev, KmsSampler, SysfsSensor};
 use crate::backend::sim::{self, Simulator};
 use crate::engine::{Command, Engine, Start, Unstarted};
 use crate::features::brightness::Brightness;
 use crate::handover::Sharing;
-use crate::ports::{I2cBus, Sampler, Sensor, Ui};
+use crate::ports::{I2cBus, RemoteControl, Sampler, Sensor, Ui};
 use crate::sys::{LiveBoard, Reporter, Store, Stores, Warnings, logging::LogQueue};
 use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, notify};
 
@@ -49,6 +49,7 @@ pub struct Ports {
     pub i2c: Box<dyn I2cBus>,
     pub sampler: Box<dyn Sampler>,
     pub sensor: Box<dyn Sensor>,
+    pub remote: Box<dyn RemoteControl>,
     pub helper: Option<Helper>,
     pub simulator: Option<Simulator>,
 }
@@ -81,6 +82,7 @@ impl Opened {
             i2c: Box::new(simulator.i2c_bus()),
             sampler: Box::new(simulator.clone()),
             sensor: Box::new(simulator.clone()),
+            remote: simulator.remote_control()?,
             helper: None,
             simulator: Some(simulator),
         };
@@ -95,13 +97,15 @@ impl Opened {
         patience: Option<Duration>,
     ) -> Result<(Self, Ports), Failure> {
         board.remarks().iter().for_each(|remark| tracing::warn!("{remark}"));
-        let (display, is_dimmable) =
-            (board.config.display.clone(), board.config.backlight.is_dimmable());
+        let is_dimmable = board.config.backlight.is_dimmable();
+        let (base, unstarted) = base(board, folders, is_dimmable)?;
+        let live = base.board.clone();
         let helper = match nix::unistd::geteuid().is_root() {
-            true => Helper(Arc::new(move |request| crate::helper::perform(&display, request))),
+            true => {
+                Helper(Arc::new(move |request| crate::helper::perform(&live.get().config, request)))
+            }
             false => Helper::on_socket(),
         };
-        let (base, unstarted) = base(board, folders, is_dimmable)?;
         let (board, session, warnings) =
             (base.board.get(), base.stores.session.clone(), base.warnings.clone());
         let host = Host {
@@ -138,6 +142,7 @@ impl Opened {
             i2c: Box::new(I2cDev::new(base.board.clone())),
             sampler: Box::new(KmsSampler::new(host)),
             sensor: Box::new(SysfsSensor),
+            remote: Box::new(Evdev::new(helper.clone())),
             helper: Some(helper),
             simulator: None,
         };

@@ -14,6 +14,7 @@ use super::announcer::Announcer;
 use super::errors::{bounded, invalid};
 use crate::backend::sim::{Fault, Panel, Picture, Simulator, Target, VcomChip};
 use crate::engine::Engine;
+use crate::ports::RemoteEvent;
 
 #[derive(Clone)]
 pub struct Faults {
@@ -126,6 +127,16 @@ impl Faults {
 
     fn set_temperature(&self, celsius: f64) {
         self.simulator.celsius.send_replace(celsius);
+    }
+
+    fn press_key(&self, key: &str) -> Result<(), Error> {
+        let key = named("key", key)?;
+        if self.simulator.board.get().config.remote.devices.is_empty() {
+            let why = "no key is read: put any name in the config's remote.devices";
+            return Err(Error::NotSupported(why.into()));
+        }
+        self.simulator.send_key(RemoteEvent::Pressed(key));
+        Ok(())
     }
 
     fn fail_i2c(&self, fault: &str, after: u32, count: u32) -> Result<(), Error> {

@@ -15,6 +15,10 @@ pub type Reply<T = ()> = oneshot::Sender<Result<T, Error>>;
 
 pub enum Command {
     Power(bool, Reply),
+    /// The remote control asks for power or for standby.
+    RemotePower(bool),
+    /// Powers on if the panel is off only because the UI blanked the output.
+    Unblank,
     SetMode(Mode, Reply),
     Lease(Reply<Lease>),
     Hold(Hold, Option<String>),

@@ -136,6 +136,15 @@ impl<H: Hardware> Policy<H> {
                 self.save_requested();
                 self.callers.add(if on { Goal::On } else { Goal::Off }, reply);
             }
+            Command::RemotePower(on) => {
+                self.details.request = "the remote control was used";
+                self.send_command(SequencerCommand::RequestPower(on));
+                self.save_requested();
+            }
+            Command::Unblank if self.sequencer.state().1 == Reason::Blanked => {
+                self.handle_command(Command::RemotePower(true));
+            }
+            Command::Unblank => {}
             Command::SetMode(mode, reply) => match LegalMode::new(&self.board.profile, mode) {
                 Ok(mode) => {
                     self.send_command(SequencerCommand::SetMode(mode));

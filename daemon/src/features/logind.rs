@@ -1,5 +1,8 @@
-//! Switches the panel off before suspend and shutdown, by logind's delay inhibitors.
+//! Switches the panel off before suspend and shutdown, by logind's delay inhibitors. Keeps logind
+//! from acting on a power key that is set to toggle standby.
 
+use std::convert::Infallible;
+use std::io;
 use std::os::fd::OwnedFd;
 use std::time::Duration;
 
@@ -9,7 +12,7 @@ use tokio::sync::watch;
 use zbus::Connection;
 
 use crate::engine::Engine;
-use crate::sys::Warnings;
+use crate::sys::{LiveBoard, Warnings};
 use crate::systemd::{
     Helper, HelperRequest,
     logind::{ManagerProxy, inhibit, manager},
@@ -19,6 +22,7 @@ use crate::systemd::{
 const FIRST_RETRY: Duration = Duration::from_secs(2);
 
 pub struct Logind {
+    pub board: LiveBoard,
     pub engine: Engine,
     pub warnings: Warnings,
     pub helper: Helper,
@@ -61,7 +65,38 @@ impl Logind {
                 heard.starts += u32::from(owner.is_some());
             }) => ended,
             ended = self.hold_panel(bus, &manager, &heard) => ended,
+            never = self.hold_power_key(&heard) => match never {},
         }
+    }
+
+    async fn hold_power_key(&self, heard: &watch::Sender<Heard>) -> Infallible {
+        let (mut boards, mut changes) = (self.board.subscribe(), heard.subscribe());
+        let (mut inhibitor, mut pause) = (None, FIRST_RETRY);
+        loop {
+            let wanted = boards.borrow_and_update().config.remote.power_key;
+            let starts = changes.borrow_and_update().starts;
+            let mut warning = None;
+            if !wanted {
+                inhibitor = None;
+            } else if inhibitor.as_ref().is_none_or(|(_, asked_in)| *asked_in != starts) {
+                match self.ask_helper(HelperRequest::InhibitPowerKey).await {
+                    Ok(fd) => inhibitor = Some((fd, starts)),
+                    Err(e) => warning = Some(format!("logind may act on the power key too: {e}")),
+                }
+            }
+            let failed = warning.is_some();
+            self.warnings.set("power key", warning);
+            tokio::select! {
+                _ = boards.changed() => pause = FIRST_RETRY,
+                _ = changes.changed() => pause = FIRST_RETRY,
+                () = tokio::time::sleep(pause), if failed => pause *= 2,
+            }
+        }
+    }
+
+    async fn ask_helper(&self, request: HelperRequest) -> io::Result<OwnedFd> {
+        let helper = self.helper.clone();
+        tokio::task::spawn_blocking(move || helper.open(request)).await?
     }
 
     async fn hold_panel(
@@ -100,13 +135,10 @@ impl Logind {
     }
 
     async fn take_inhibitor(&self, bus: &Connection) -> Option<OwnedFd> {
-        let helper = self.helper.clone();
         let inhibitor = match inhibit(bus).await {
             Ok(fd) => Ok(fd),
             // Without polkit, logind serves only root.
-            Err(_) => tokio::task::spawn_blocking(move || helper.open(HelperRequest::Inhibit))
-                .await
-                .ok()?,
+            Err(_) => self.ask_helper(HelperRequest::Inhibit).await,
         };
         let warning =
             inhibitor.as_ref().err().map(|e| format!("suspend will not wait for the panel: {e}"));

@@ -5,3 +5,4 @@ pub mod care;
 pub mod i2c;
 pub mod logind;
 pub mod patterns;
+pub mod remote;

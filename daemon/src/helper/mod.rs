@@ -1,6 +1,7 @@
 //! The root side of `systemd::helper`.
 
 mod crc;
+mod input;
 mod perform;
 mod server;
 

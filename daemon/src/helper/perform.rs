@@ -6,14 +6,15 @@ use std::path::Path;
 use std::process::Command;
 
 use paneld_board::config::Display;
-use paneld_board::devices;
+use paneld_board::{Config, devices};
 
-use super::crc;
+use super::{crc, input};
 use crate::systemd::{Answer, CONSOLE_STOPPED, HelperRequest, logind};
 
-pub fn perform(display: &Display, request: HelperRequest) -> io::Result<Answer> {
+pub fn perform(config: &Config, request: HelperRequest) -> io::Result<Answer> {
+    let display = &config.display;
     let done = |()| Answer::default();
-    let opened = |fd| Answer { text: String::new(), fd: Some(fd) };
+    let opened = |fd| Answer { text: String::new(), fds: vec![fd] };
     let connector =
         || devices::find_connector(display.connector.as_deref(), &devices::connectors());
     match request {
@@ -34,7 +35,7 @@ pub fn perform(display: &Display, request: HelperRequest) -> io::Result<Answer> 
                 connector().ok().and_then(|connector| devices::master_holder(&connector.card));
             Ok(Answer {
                 text: holder.map(|holder| holder.to_string()).unwrap_or_default(),
-                fd: None,
+                fds: Vec::new(),
             })
         }
         HelperRequest::StopConsole => stop_console().map(done),
@@ -45,12 +46,19 @@ pub fn perform(display: &Display, request: HelperRequest) -> io::Result<Answer> 
             fd.map(opened)
                 .map_err(|error| io::Error::other(format!("debugfs offers none ({error})")))
         }
-        HelperRequest::Inhibit => {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-            let inhibit = async { logind::inhibit(&zbus::Connection::system().await?).await };
-            runtime.block_on(inhibit).map(opened).map_err(io::Error::other)
+        HelperRequest::Inhibit => on_system_bus(logind::inhibit).map(opened),
+        HelperRequest::InhibitPowerKey if config.remote.power_key => {
+            on_system_bus(logind::inhibit_power_key).map(opened)
         }
+        HelperRequest::InhibitPowerKey => Err(io::Error::other("remote.power_key is not set")),
+        HelperRequest::OpenInputs => input::open(&config.remote),
     }
+}
+
+fn on_system_bus<T>(call: impl AsyncFnOnce(&zbus::Connection) -> zbus::Result<T>) -> io::Result<T> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let called = async { call(&zbus::Connection::system().await?).await };
+    runtime.block_on(called).map_err(io::Error::other)
 }
 
 fn manage_ui(display: &Display, arguments: &[&str]) -> io::Result<()> {

@@ -11,21 +11,21 @@ use paneld_panels::Document;
 use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage, SendFlags, sendmsg};
 
 use super::perform::perform;
-use crate::systemd::Answer;
+use crate::systemd::{Answer, MOST_FDS};
 
 pub fn serve(config: &Path) -> io::Result<()> {
     let mut word = String::new();
     io::stdin().lock().take(64).read_line(&mut word)?;
     let answer = match word.trim().parse() {
-        Ok(request) => read_config(config).and_then(|config| perform(&config.display, request)),
+        Ok(request) => read_config(config).and_then(|config| perform(&config, request)),
         Err(_) => Err(io::Error::other("the helper knows no such request")),
     };
-    let Answer { text, fd } = match answer {
+    let Answer { text, fds } = match answer {
         Ok(answer) => Answer { text: format!("ok {}", answer.text), ..answer },
-        Err(error) => Answer { text: format!("error {error}"), fd: None },
+        Err(error) => Answer { text: format!("error {error}"), fds: Vec::new() },
     };
-    let fds: Vec<_> = fd.iter().map(AsFd::as_fd).collect();
-    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+    let fds: Vec<_> = fds.iter().map(AsFd::as_fd).collect();
+    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(MOST_FDS))];
     let mut control = SendAncillaryBuffer::new(&mut space);
     if !fds.is_empty() {
         control.push(SendAncillaryMessage::ScmRights(&fds));

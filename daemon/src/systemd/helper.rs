@@ -16,6 +16,8 @@ const SOCKET: &str = "/run/paneld-helper.socket";
 /// It exists once the console has been stopped. Only root can write there.
 pub const CONSOLE_STOPPED: &str = "/run/paneld-helper/console-stopped";
 const TIMEOUT: Duration = Duration::from_secs(10);
+/// In one answer. Chosen: far more input devices than a TV has.
+pub const MOST_FDS: usize = 32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
@@ -29,12 +31,14 @@ pub enum HelperRequest {
     StopConsole,
     Inhibit,
     FindCrc,
+    InhibitPowerKey,
+    OpenInputs,
 }
 
 #[derive(Default)]
 pub struct Answer {
     pub text: String,
-    pub fd: Option<OwnedFd>,
+    pub fds: Vec<OwnedFd>,
 }
 
 /// Each call blocks until the work is done.
@@ -47,9 +51,9 @@ impl Helper {
             let silent = |e: io::Error| {
                 io::Error::new(e.kind(), format!("paneld-helper.socket does not answer: {e}"))
             };
-            let Answer { text, fd } = call(request).map_err(silent)?;
+            let Answer { text, fds } = call(request).map_err(silent)?;
             match text.split_once(' ') {
-                Some(("ok", text)) => Ok(Answer { text: text.to_owned(), fd }),
+                Some(("ok", text)) => Ok(Answer { text: text.to_owned(), fds }),
                 Some((_, error)) => Err(io::Error::other(error)),
                 None => {
                     Err(io::Error::other("the helper ended without an answer; see its journal"))
@@ -63,7 +67,7 @@ impl Helper {
     }
 
     pub fn open(&self, request: HelperRequest) -> io::Result<OwnedFd> {
-        self.0(request)?.fd.ok_or_else(|| io::Error::other("the helper sent no descriptor"))
+        self.0(request)?.fds.pop().ok_or_else(|| io::Error::other("the helper sent no descriptor"))
     }
 }
 
@@ -72,13 +76,14 @@ fn call(request: HelperRequest) -> io::Result<Answer> {
     socket.set_read_timeout(Some(TIMEOUT))?;
     socket.write_all(format!("{request}\n").as_bytes())?;
     let mut text = [0; 2048];
-    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(MOST_FDS))];
     let mut control = RecvAncillaryBuffer::new(&mut space);
     let buffers = &mut [IoSliceMut::new(&mut text)];
     let length = recvmsg(&socket, buffers, &mut control, RecvFlags::CMSG_CLOEXEC)?.bytes;
-    let fd = control.drain().find_map(|message| match message {
-        RecvAncillaryMessage::ScmRights(mut fds) => fds.next(),
+    let fds = control.drain().find_map(|message| match message {
+        RecvAncillaryMessage::ScmRights(fds) => Some(fds.collect()),
         _ => None,
     });
-    Ok(Answer { text: String::from_utf8_lossy(&text[..length]).into_owned(), fd })
+    let text = String::from_utf8_lossy(&text[..length]).into_owned();
+    Ok(Answer { text, fds: fds.unwrap_or_default() })
 }

@@ -32,3 +32,9 @@ pub async fn inhibit(bus: &Connection) -> zbus::Result<OwnedFd> {
     let why = "The panel has to be switched off in order";
     Ok(manager(bus).await?.inhibit("sleep:shutdown", "paneld", why, "delay").await?.into())
 }
+
+/// Keeps logind from acting on a power key for as long as the descriptor is open.
+pub async fn inhibit_power_key(bus: &Connection) -> zbus::Result<OwnedFd> {
+    let why = "The power key switches the panel";
+    Ok(manager(bus).await?.inhibit("handle-power-key", "paneld", why, "block").await?.into())
+}

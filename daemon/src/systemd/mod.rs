@@ -9,5 +9,5 @@ mod session;
 pub mod stop;
 
 pub use fd_store::Inherited;
-pub use helper::{Answer, CONSOLE_STOPPED, Helper, HelperRequest};
+pub use helper::{Answer, CONSOLE_STOPPED, Helper, HelperRequest, MOST_FDS};
 pub use session::{BoardInUse, OffSince, Requested, Starts};

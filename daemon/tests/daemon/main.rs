@@ -12,5 +12,6 @@ mod link;
 mod patterns;
 mod power;
 mod released;
+mod remote;
 mod sharing;
 mod simulation;

@@ -5,6 +5,7 @@ mod i2c;
 mod panel;
 mod parts;
 mod picture;
+mod remote;
 mod screen;
 mod simulator;
 mod ui;

@@ -1,14 +1,14 @@
 //! The simulated panel, shared between the daemon's threads, and the thread that keeps its time.
 
 use std::io;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
 use tokio::sync::watch;
 
 use super::panel::{Panel, Violations};
-use crate::ports::{InputEvent, Releases};
+use crate::ports::{InputEvent, Releases, RemoteControl, RemoteEvent};
 use crate::sys::{
-    LiveBoard, Priority, Sender, clock,
+    LiveBoard, Priority, Sender, clock, mailbox,
     threads::{self, lock},
 };
 
@@ -23,6 +23,7 @@ pub struct Simulator {
     inputs: [Sender<InputEvent>; 2],
     /// Told when the simulated UI changes the output.
     pub crtc_events: Sender<()>,
+    keys: Arc<OnceLock<Sender<RemoteEvent>>>,
 }
 
 impl Simulator {
@@ -35,10 +36,30 @@ impl Simulator {
         let (publish, violations) = watch::channel(Violations::default());
         let panel = Arc::new((Mutex::new(Panel::new(&board.get(), publish)), Condvar::new()));
         let celsius = watch::Sender::new(25.0);
-        let simulator = Self { panel, board, releases, violations, celsius, inputs, crtc_events };
+        let simulator = Self {
+            panel,
+            board,
+            releases,
+            violations,
+            celsius,
+            inputs,
+            crtc_events,
+            keys: Arc::default(),
+        };
         let receiver = simulator.clone();
         threads::spawn("simulator", Priority::Realtime, move || receiver.run_receiver())?;
         Ok(simulator)
+    }
+
+    /// Only the first one gets the keys.
+    pub fn remote_control(&self) -> io::Result<Box<dyn RemoteControl>> {
+        let (keys, remote) = mailbox()?;
+        let _ = self.keys.set(keys);
+        Ok(Box::new(remote))
+    }
+
+    pub fn send_key(&self, event: RemoteEvent) {
+        self.keys.get().into_iter().for_each(|keys| keys.send(event));
     }
 
     /// Reads or changes the panel, which then reacts.
