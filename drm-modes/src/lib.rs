@@ -31,4 +31,4 @@ pub use import::{
 };
 pub use mode::{Mode, ParseModeError};
 pub use rate::{ParseRateError, Rate};
-pub use solve::{Options, Refusal, Target, solve, tv_modes, typical_row};
+pub use solve::{Options, Refusal, Soc, Target, solve, tv_modes, typical_row};

@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 use crate::decimal::{parse_scaled, trimmed};
 use crate::fraction::Fraction;
 
+/// Any further off, and a rate would be nearer its neighbour over 1001.
+pub(crate) const SAME_RATE_PPM: u64 = 499;
+
 /// The timing fields of `drm_mode_modeinfo`: whole pixels and kHz, over all lanes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Mode {
@@ -34,6 +37,11 @@ impl Mode {
     /// Zero if the clock or a total is zero.
     pub fn refresh_hz(&self) -> f64 {
         self.exact_rate().map_or(0.0, Fraction::as_f64)
+    }
+
+    /// Whether the two rates go by one name: 60.004 Hz is 60 Hz, and 59.94 Hz is not.
+    pub fn has_rate_of(&self, other: &Self) -> bool {
+        (self.refresh_hz() / other.refresh_hz() - 1.0).abs() * 1e6 <= SAME_RATE_PPM as f64
     }
 
     pub(crate) fn exact_rate(&self) -> Option<Fraction> {

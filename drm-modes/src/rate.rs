@@ -28,6 +28,32 @@ impl Rate {
         self.exact().as_f64()
     }
 
+    /// How a video of this rate suffers on a panel at `refresh_hz`. `None` at a whole multiple.
+    pub fn judder(self, refresh_hz: f64) -> Option<String> {
+        let repeats = refresh_hz / self.as_f64();
+        let error = |steady: f64| (repeats / steady - 1.0).abs();
+        let (whole, fewer) = (repeats.round(), repeats.floor());
+        let effect = match error(whole) {
+            ..=10.1e-6 => return None,
+            near @ ..=0.005 => format!("one frame slips every {:.0} s", 1.0 / near / refresh_hz),
+            _ if fewer == 0.0 => "some frames are never shown".into(),
+            _ if error(fewer + 0.5) <= 0.005 => {
+                format!(
+                    "frames are shown {} and {fewer} times in turn ({0}:{fewer} pulldown)",
+                    fewer + 1.0
+                )
+            }
+            _ => format!("frames are shown {fewer} or {} times, unevenly", fewer + 1.0),
+        };
+        let refresh = trimmed(refresh_hz, 3);
+        Some(format!("no whole multiple of {self} Hz can be met: at {refresh} Hz, {effect}"))
+    }
+
+    /// Whether videos are made at this rate, though few panels run at it.
+    pub fn is_film_rate(self) -> bool {
+        (23.9..=30.0).contains(&self.as_f64())
+    }
+
     /// `None` outside the range, or with a denominator too large to compute with.
     pub(crate) fn new(numerator: u64, denominator: u64) -> Option<Self> {
         let common = greatest_common_divisor(numerator, denominator).max(1);
@@ -42,6 +68,10 @@ impl Rate {
 
     pub(crate) fn times(self, factor: u64) -> Option<Self> {
         Self::new(self.numerator.checked_mul(factor)?, self.denominator)
+    }
+
+    pub(crate) fn half(self) -> Option<Self> {
+        Self::new(self.numerator, self.denominator * 2)
     }
 
     /// The NTSC rate of which `nanohertz` is a rounding or a truncation to two or more places.

@@ -6,6 +6,9 @@ use super::search::Search;
 use super::space::TOLERANCE_PPM;
 use crate::Rate;
 use crate::fraction::Fraction;
+use crate::mode::SAME_RATE_PPM;
+
+const CLOSER_FITS_PPM: [u64; 3] = [TOLERANCE_PPM, 100, SAME_RATE_PPM];
 
 impl Search<'_> {
     pub fn choose(&self, target: Target) -> Option<Point> {
@@ -21,7 +24,9 @@ impl Search<'_> {
         if !self.space.in_band(rate) {
             return None;
         }
-        self.best(rate, self.space.tolerance_ppm())
+        // The nearest clock wins within a tolerance. So among several, a close fit is tried first.
+        let closer = if self.space.clock_runs.len() > 1 { &CLOSER_FITS_PPM[..] } else { &[] };
+        closer.iter().chain([&self.space.tolerance_ppm()]).find_map(|ppm| self.best(rate, *ppm))
     }
 
     fn nearest_typical(&self) -> Option<Point> {

@@ -145,7 +145,8 @@ fn limit_in_the_way(profile: &Profile, space: &Space, rate: Fraction) -> String 
     let least = rate.times(space.htotals.min * vtotals.min);
     let most = rate.times(space.htotals.max * vtotals.max);
     let allowed = if space.fixed_clock {
-        format!("its clock is fixed at {} MHz a lane", per_lane_mhz(slowest))
+        let each = space.clock_runs.iter().map(|run| per_lane_mhz(Fraction::whole(run.min * 1000)));
+        format!("its clock is fixed at {} MHz a lane", each.collect::<Vec<_>>().join(" or "))
     } else {
         let range = format!("{}–{}", per_lane_mhz(slowest), per_lane_mhz(fastest));
         format!("its clock must lie in {range} MHz a lane{}", narrowed_by(profile, space))

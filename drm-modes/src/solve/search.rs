@@ -81,8 +81,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The horizontal totals that some clock could carry, in the given order. They end early if
-    /// the budget does.
+    /// The horizontal totals that some clock could carry, in the given order, once for each run of
+    /// clocks. They end early if the budget does.
     pub fn columns<I: Iterator<Item = u64>>(
         &self,
         window: Window,
@@ -98,8 +98,13 @@ impl<'a> Search<'a> {
             Some((order(space.htotals.between(shortest, longest)?), vtotals))
         });
         ranges.into_iter().flat_map(move |(htotals, vtotals)| {
-            htotals.take_while(move |_| self.budget.step()).filter_map(move |htotal| {
-                Some(Column { htotal, vtotals, clocks: space.clocks_at(htotal)?, window })
+            htotals.take_while(move |_| self.budget.step()).flat_map(move |htotal| {
+                space.clocks_at(htotal).map(move |clocks| Column {
+                    htotal,
+                    vtotals,
+                    clocks,
+                    window,
+                })
             })
         })
     }

@@ -1,5 +1,7 @@
 //! A profile's limits and the SoC's, merged into ranges of whole numbers in DRM's units.
 
+use std::collections::BTreeSet;
+
 use paneld_panels::{Bounds, Profile};
 
 use super::blanking;
@@ -21,9 +23,13 @@ const FIXED_CLOCK_TOLERANCE_PPM: u64 = 5000;
 pub(super) struct Space {
     pub htotals: Steps,
     pub vtotals: Steps,
+    /// From the slowest to the fastest.
     pub clocks_khz: Steps,
+    /// The same, or each clock alone where the SoC lists them. In rising order.
+    pub clock_runs: Vec<Steps>,
     pub line_hz: Bounds<u64>,
     pub bands: Vec<Window>,
+    /// The clock cannot follow the rate.
     pub fixed_clock: bool,
     pub typical_clock_hz: u64,
     pub typical_htotal: u64,
@@ -35,7 +41,7 @@ pub(super) struct Space {
 
 impl Space {
     /// Fails, with the reason, if some figure has no legal value whatever the others are.
-    pub fn new(profile: &Profile, options: &Options) -> Result<Self, NoMode> {
+    pub fn new(profile: &Profile, options: &Options, listed_khz: &[u32]) -> Result<Self, NoMode> {
         let (timing, lanes) = (&profile.timing, u64::from(profile.link.lanes));
         let hdisplay = u64::from(timing.h_active) * lanes;
         let vdisplay = u64::from(timing.v_active);
@@ -47,13 +53,17 @@ impl Space {
         if bands.is_empty() {
             bands.push(Window::ALL);
         }
+        let htotals = Axis::horizontal(profile).totals(options.h_align)?;
+        let vtotals = Axis::vertical(profile).totals(options.v_align)?;
+        let (clocks_khz, clock_runs) = keep_listed(clocks(profile, options)?, listed_khz)?;
         Ok(Self {
-            htotals: Axis::horizontal(profile).totals(options.h_align)?,
-            vtotals: Axis::vertical(profile).totals(options.v_align)?,
-            clocks_khz: clocks(profile, options)?,
+            htotals,
+            vtotals,
+            clocks_khz,
+            clock_runs,
             line_hz: timing.line_hz.unwrap_or(Bounds { min: 0, max: 1 << 42 }),
             bands,
-            fixed_clock: options.fixed_clock,
+            fixed_clock: options.fixed_clock || !listed_khz.is_empty(),
             typical_clock_hz: timing.clock_hz.typ * lanes,
             typical_htotal: u64::from(timing.h_total.typ) * lanes,
             typical_vtotal: timing.v_total.typ.into(),
@@ -98,15 +108,24 @@ impl Space {
         let (htotal, vtotal) = (self.typical_htotal, self.typical_vtotal);
         self.htotals.within(htotal, htotal)?;
         self.vtotals.within(vtotal, vtotal)?;
-        let clock_khz = step_near(self.clocks_at(htotal)?, self.typical_clock_hz)?;
+        let clock_khz =
+            self.clocks_at(htotal).find_map(|run| step_near(run, self.typical_clock_hz))?;
         let point = Point { clock_khz, htotal, vtotal };
         self.bands.iter().any(|band| band.holds(point.rate())).then_some(point)
     }
 
     /// The clocks that give a legal line rate with this total.
-    pub fn clocks_at(&self, htotal: u64) -> Option<Steps> {
-        let khz = |line_hz: u64| Fraction::new(line_hz, 1000u16).times(htotal);
-        self.clocks_khz.between(khz(self.line_hz.min), khz(self.line_hz.max))
+    pub fn clocks_at(&self, htotal: u64) -> impl Iterator<Item = Steps> {
+        let khz = move |line_hz: u64| Fraction::new(line_hz, 1000u16).times(htotal);
+        let (slowest, fastest) = (khz(self.line_hz.min), khz(self.line_hz.max));
+        self.clock_runs.iter().filter_map(move |run| run.between(slowest, fastest))
+    }
+
+    pub fn has_steps_for(&self, Point { clock_khz, htotal, vtotal }: Point) -> bool {
+        let has = |steps: Steps, value| steps.within(value, value).is_some();
+        has(self.htotals, htotal)
+            && has(self.vtotals, vtotal)
+            && self.clocks_at(htotal).any(|run| has(run, clock_khz))
     }
 
     pub fn mode(&self, point: Point) -> Mode {
@@ -120,6 +139,23 @@ fn step_near(clocks_khz: Steps, hz: u64) -> Option<u64> {
     let distance = |khz: &u64| (khz * 1000).abs_diff(hz);
     let nearest = clocks_khz.around(Fraction::new(hz, 1000u16)).into_iter().min_by_key(distance);
     nearest.filter(|khz| distance(khz) < clocks_khz.step * 1000)
+}
+
+/// The span and the runs of the usable clocks that the SoC lists.
+fn keep_listed(usable: Steps, listed_khz: &[u32]) -> Result<(Steps, Vec<Steps>), NoMode> {
+    if listed_khz.is_empty() {
+        return Ok((usable, vec![usable]));
+    }
+    let listed: BTreeSet<u64> = listed_khz.iter().map(|khz| u64::from(*khz)).collect();
+    let runs: Vec<_> = listed.into_iter().filter_map(|khz| usable.within(khz, khz)).collect();
+    let Some((slowest, fastest)) = runs.first().zip(runs.last()) else {
+        let Steps { min, max, .. } = usable;
+        return Err(NoMode {
+            reason: format!("none of the SoC's listed clocks is usable, of {min}–{max} kHz"),
+            remedy: Some("list the pixel clocks in kHz, over all lanes".into()),
+        });
+    };
+    Ok((Steps { min: slowest.min, max: fastest.max, ..usable }, runs))
 }
 
 fn clocks(profile: &Profile, options: &Options) -> Result<Steps, String> {

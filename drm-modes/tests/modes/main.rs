@@ -9,6 +9,7 @@ mod porches;
 mod program;
 mod refusals;
 mod released;
+mod soc;
 mod solving;
 mod wide_profiles;
 

@@ -177,3 +177,23 @@ fn solve_prints_the_polarities_that_a_profile_states() {
     let stated = profile.replace("[link]", "[link]\nhsync_active = 'low'");
     assert!(modeline(&stated).ends_with(" 1125 -hsync +vsync"));
 }
+
+#[test]
+fn a_film_with_no_whole_multiple_gets_pulldown_and_a_note() {
+    let profile = edited_text("T320HVN01.2", &["refresh_hz = [[49, 61]]"]);
+    let solved = run_on(&profile, "solve", &["--content", "23.976", "--json"]);
+    let json = solved.json();
+    assert_eq!(format!("{:.2}", json["refresh_hz"].as_f64().unwrap()), "59.94");
+    assert_eq!((solved.code, &json["multiple"]), (Some(0), &Value::Null));
+    assert!(solved.stderr.contains("3:2 pulldown"), "{}", solved.stderr);
+    let refused = run_on(&profile, "solve", &["--rate", "24"]);
+    assert!(refused.stderr.contains("use --content 24"), "{}", refused.stderr);
+}
+
+#[test]
+fn solve_keeps_to_the_listed_clocks() {
+    let flags = ["solve", "T320HVN01.2", "--rate", "50", "--json", "--clocks"];
+    assert_eq!(run(&[&flags[..], &["65000,132000"]].concat()).json()["clock_khz"], 132_000);
+    let refused = run(&[&flags[..], &["74250"]].concat()).stderr;
+    assert!(refused.contains("none of the SoC's listed clocks is usable"), "{refused}");
+}

@@ -18,6 +18,9 @@ pub struct Soc {
     /// Make the pixel clock, over all lanes, a multiple of this
     #[arg(long, value_name = "KHZ", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     clock_step: u32,
+    /// Use only these pixel clocks, over all lanes, and take the closest totals
+    #[arg(long, value_name = "KHZ,…", value_delimiter = ',', conflicts_with = "fixed_clock")]
+    clocks: Vec<u32>,
     /// Leave headroom for a clock that is spread this much either way
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
     spread: f64,
@@ -31,6 +34,10 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Soc {
+    pub fn limits(&self) -> drm_modes::Soc {
+        drm_modes::Soc::new(self.options(), self.clocks.clone())
+    }
+
     pub fn options(&self) -> Options {
         Options {
             fixed_clock: self.fixed_clock,

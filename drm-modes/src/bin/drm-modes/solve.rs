@@ -1,6 +1,6 @@
 //! `drm-modes solve`
 
-use drm_modes::{Mode, Rate, Target, check, solve, typical_row};
+use drm_modes::{Mode, Rate, Target, check, typical_row};
 use paneld_panels::Link;
 use serde::Serialize;
 
@@ -25,7 +25,7 @@ pub struct Args {
     /// The frame rate, such as 50, 59.94 (which means 60000/1001) or a fraction
     #[arg(long, value_name = "HZ")]
     rate: Option<Rate>,
-    /// A video's frame rate: take its whole multiple nearest the panel's typical rate
+    /// A video's frame rate: take its whole multiple nearest the typical rate, or the next best
     #[arg(long, value_name = "HZ", conflicts_with = "rate")]
     content: Option<Rate>,
     #[command(flatten)]
@@ -64,9 +64,18 @@ impl Args {
     pub fn run(self, output: Output) -> Outcome {
         let profile = self.panel.load()?;
         let target = self.rate.map(Target::Rate).or(self.content.map(Target::Content));
-        let mode = solve(&profile, target.unwrap_or(Target::Typical), &self.soc.options())?;
-        let multiple = self.content.map(|content| (mode.refresh_hz() / content.as_f64()).round());
-        let target_hz = self.rate.or(self.content).map(|hz| hz.as_f64() * multiple.unwrap_or(1.0));
+        let mode = self.soc.limits().solve(&profile, target.unwrap_or(Target::Typical)).map_err(
+            |refusal| match self.rate.filter(|rate| rate.is_film_rate()) {
+                Some(rate) => {
+                    format!("{refusal}\n  for a video at {rate} Hz, use --content {rate}")
+                }
+                None => refusal.to_string(),
+            },
+        )?;
+        let repeats = self.content.map(|content| mode.refresh_hz() / content.as_f64());
+        let multiple = repeats.filter(|n| (n / n.round() - 1.0).abs() <= 0.005).map(f64::round);
+        let of_content = self.content.zip(multiple).map(|(hz, multiple)| hz.as_f64() * multiple);
+        let target_hz = self.rate.map(Rate::as_f64).or(of_content);
         let solution = Solution {
             model: &profile.model,
             mode: Described::new(mode),
@@ -80,7 +89,9 @@ impl Args {
         output.result(&solution, || self.as_text(&solution, &profile.link))?;
 
         solution.assumed.iter().chain(&self.soc.options().notes(&profile)).for_each(note);
-        if let Some(ppm) = solution.error_ppm.filter(|ppm| ppm.abs() > 10.0) {
+        if let Some(content) = self.content {
+            content.judder(mode.refresh_hz()).into_iter().for_each(note);
+        } else if let Some(ppm) = solution.error_ppm.filter(|ppm| ppm.abs() > 10.0) {
             let seconds = 1e6 / ppm.abs() / mode.refresh_hz();
             note(format!(
                 "with the clock fixed, the closest totals are {ppm:+.1} ppm from the rate: \
