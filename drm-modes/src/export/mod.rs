@@ -1,10 +1,12 @@
 //! Writes a panel's modes for drivers and compositors that take none from paneld.
 
+mod amlogic;
 mod compositor;
+mod dts;
 mod edid;
 mod overlay;
 
-use paneld_panels::{Profile, printable};
+use paneld_panels::{LvdsFormat, Profile, printable};
 
 use crate::{Mode, check};
 
@@ -19,6 +21,8 @@ pub enum ExportFormat {
     Weston,
     /// A part of `xorg.conf`.
     Xorg,
+    /// The source of an overlay with a panel node for Amlogic's vendor kernel.
+    Amlogic,
 }
 
 /// Where the panel is on the board.
@@ -27,8 +31,11 @@ pub enum ExportFormat {
 pub struct ExportOptions {
     /// The output's name, for Weston and X.
     pub connector: Option<String>,
-    /// The label or path of the board's panel node, for the overlay.
+    /// The label or path of the board's panel node, or of Amlogic's LCD node.
     pub node: Option<String>,
+    /// The labels of the endpoints that feed the panel: one, or those of the odd and the even
+    /// pixels. The overlay joins them to the panel node.
+    pub endpoints: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -69,6 +76,7 @@ pub fn export(
         ExportFormat::Dts => overlay::write(profile, preferred, options, &mut notes)?.into(),
         ExportFormat::Weston => compositor::weston(profile, preferred, options, &mut notes)?.into(),
         ExportFormat::Xorg => compositor::xorg(profile, &modes, options, &mut notes)?.into(),
+        ExportFormat::Amlogic => amlogic::write(profile, preferred, options, &mut notes)?.into(),
     };
     Ok(Exported { bytes, notes })
 }
@@ -80,6 +88,29 @@ fn parts(mode: &Mode) -> [[u16; 4]; 2] {
         [mode.vdisplay, mode.vsync_start, mode.vsync_end, mode.vtotal],
     ]
     .map(|[active, start, end, total]| [active, start - active, end - start, total - end])
+}
+
+/// The clock as a device tree holds it.
+fn clock_hz(mode: &Mode) -> Result<u32, ExportError> {
+    mode.clock_khz.checked_mul(1000).ok_or_else(|| ExportError {
+        cause: format!("a clock of {} kHz does not fit a cell's 32 bits", mode.clock_khz),
+        remedy: "choose a lower rate, or export an EDID",
+    })
+}
+
+/// `link.mapping`, or else what the panel takes with its format pin open.
+fn lvds_mapping(profile: &Profile, notes: &mut Vec<String>) -> LvdsFormat {
+    match (profile.link.mapping, &profile.pins.lvds_format) {
+        (Some(stated), _) => stated,
+        (None, Some(pin)) => {
+            notes.push("the LVDS mapping is that for a format pin that is left open".into());
+            pin.open
+        }
+        (None, None) => {
+            notes.push("the LVDS mapping is assumed to be VESA; set link.mapping".into());
+            LvdsFormat::Vesa
+        }
+    }
 }
 
 /// One line for a comment. A profile's names hold no line ends, and a backslash could join one.

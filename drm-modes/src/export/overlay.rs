@@ -2,7 +2,8 @@
 
 use paneld_panels::{Edge, Level, Link, LinkKind, LvdsFormat, Profile};
 
-use super::{ExportError, ExportOptions, parts, title};
+use super::dts::{block, label, overlay, string, target};
+use super::{ExportError, ExportOptions, clock_hz, lvds_mapping, parts, title};
 use crate::Mode;
 
 pub(super) fn write(
@@ -11,28 +12,23 @@ pub(super) fn write(
     options: &ExportOptions,
     notes: &mut Vec<String>,
 ) -> Result<String, ExportError> {
-    let clock_hz = mode.clock_khz.checked_mul(1000).ok_or_else(|| ExportError {
-        cause: format!("a clock of {} kHz does not fit clock-frequency's 32 bits", mode.clock_khz),
-        remedy: "choose a lower rate, or export an EDID",
-    })?;
-    let (link, mut panel) = (&profile.link, Vec::new());
-    // A node that the board already has keeps its driver.
-    match options.node {
-        None => panel.push(format!("compatible = \"{}\";", compatible(link.kind, notes))),
-        Some(_) => notes.push(
-            "the node keeps its driver; if its compatible names a model, panel-simple takes this \
-             timing only within that model's limits, so make it panel-lvds or panel-dpi"
-                .into(),
-        ),
+    let (link, clock_hz, mut panel) = (&profile.link, clock_hz(mode)?, Vec::new());
+    // panel-simple rejects a timing for a model that it knows by name, so the name has to go.
+    if options.node.is_none() || matches!(link.kind, LinkKind::Lvds | LinkKind::Dpi) {
+        panel.push(string("compatible", compatible(link.kind, notes)));
+    } else {
+        notes.push(format!(
+            "the node keeps its driver, as mainline Linux has none that takes a {} panel's timing \
+             from the tree; a driver that knows the model by name rejects or ignores this timing",
+            link.kind
+        ));
     }
-    let label = profile.model.replace('\\', "\\\\").replace('"', "\\\"");
-    panel.push(format!("label = \"{label}\";"));
-    match &profile.size {
-        Some(size) => {
-            panel.push(format!("width-mm = <{:.0}>;", size.width_mm));
-            panel.push(format!("height-mm = <{:.0}>;", size.height_mm));
-        }
-        None => notes.push("the profile has no [size], which Linux's panel-lvds needs".into()),
+    panel.push(string("label", &profile.model));
+    // panel-lvds does not bind without a size.
+    let [width, height] = profile.size.as_ref().map_or([0.0; 2], |s| [s.width_mm, s.height_mm]);
+    panel.extend([format!("width-mm = <{width:.0}>;"), format!("height-mm = <{height:.0}>;")]);
+    if profile.size.is_none() {
+        notes.push("the profile has no [size], so the node gives 0 mm, which means unknown".into());
     }
     match link.kind {
         LinkKind::Lvds => {
@@ -49,36 +45,41 @@ pub(super) fn write(
     }
     panel.extend(polarities(link));
     panel.push("};".into());
-    if link.kind == LinkKind::Lvds && link.lanes > 1 {
-        panel.extend(lvds_ports(link.lanes, options, notes));
-    }
+    let sources = sources(link, options)?;
+    panel.extend(ports(link, &sources, options, notes));
 
-    let body = match options.node.as_deref() {
+    let mut fragments = vec![match options.node.as_deref() {
         None => block("&{/}", block("panel", panel)),
-        Some(node) => block(&reference(node)?, panel),
-    };
-    Ok(format!("// {}\n\n/dts-v1/;\n/plugin/;\n\n{}\n", title(profile, mode), body.join("\n")))
-}
-
-fn block(name: &str, lines: Vec<String>) -> Vec<String> {
-    let indented =
-        lines.into_iter().map(|line| if line.is_empty() { line } else { format!("\t{line}") });
-    [format!("{name} {{")].into_iter().chain(indented).chain(["};".into()]).collect()
-}
-
-fn reference(node: &str) -> Result<String, ExportError> {
-    let made_of = |text: &str, marks: &str| {
-        text.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
-    };
-    let label = node.strip_prefix('&').unwrap_or(node);
-    if node.starts_with('/') && made_of(node, "/,._+@-") && !node.contains("//") {
-        Ok(format!("&{{{node}}}"))
-    } else if label.starts_with(|c: char| !c.is_ascii_digit()) && made_of(label, "_") {
-        Ok(format!("&{label}"))
-    } else {
-        let cause = format!("\"{node}\" is neither a label nor a path");
-        Err(ExportError { cause, remedy: "give a label such as panel0, or a path such as /panel" })
+        Some(node) => block(&target(node)?, panel),
+    }];
+    for (port, source) in sources.iter().enumerate() {
+        fragments.push(block(source, vec![format!("remote-endpoint = <&paneld_in{port}>;")]));
     }
+    Ok(overlay(&title(profile, mode), &fragments))
+}
+
+fn is_dual_lvds(link: &Link) -> bool {
+    link.kind == LinkKind::Lvds && link.lanes == 2
+}
+
+/// The endpoint that feeds each port, as a reference. Empty if none is named.
+fn sources(link: &Link, options: &ExportOptions) -> Result<Vec<String>, ExportError> {
+    let (given, wanted) = (options.endpoints.len(), if is_dual_lvds(link) { 2 } else { 1 });
+    if given != 0 && given != wanted {
+        return Err(ExportError {
+            cause: format!(
+                "the panel's node has {wanted} port(s), and {given} endpoint(s) are named"
+            ),
+            remedy: "name one for each port, that of the odd pixels first",
+        });
+    }
+    let source = |name: &String| {
+        label(name).ok_or_else(|| ExportError {
+            cause: format!("\"{name}\" is not a label"),
+            remedy: "give the endpoint's label, such as lvds0_out: an overlay cannot point to a path",
+        })
+    };
+    options.endpoints.iter().map(source).collect()
 }
 
 fn compatible(kind: LinkKind, notes: &mut Vec<String>) -> &'static str {
@@ -107,15 +108,32 @@ fn polarities(link: &Link) -> impl Iterator<Item = String> {
     signals.map(|(signal, high)| format!("\t{signal}-active = <{}>;", u8::from(high)))
 }
 
-/// Without these marks, a bridge sends the whole line on one port.
-fn lvds_ports(ports: u32, options: &ExportOptions, notes: &mut Vec<String>) -> Vec<String> {
-    if ports > 2 {
-        notes.push(format!("the panel has {ports} LVDS ports, and Linux can describe only two"));
-        return Vec::new();
+/// Without the marks for odd and even pixels, a bridge sends the whole line on one LVDS port.
+fn ports(
+    link: &Link,
+    sources: &[String],
+    options: &ExportOptions,
+    notes: &mut Vec<String>,
+) -> Vec<String> {
+    if link.kind == LinkKind::Lvds && link.lanes > 2 {
+        notes
+            .push(format!("the panel has {} LVDS ports, and Linux describes only two", link.lanes));
     }
-    // New ports would hide the node's own, and cut it off from the display controller.
-    if options.node.is_some() {
-        let note = "the node's two ports need dual-lvds-odd-pixels and dual-lvds-even-pixels";
+    if sources.is_empty() && options.node.is_none() {
+        notes.push("no display feeds the new node; --endpoint names the one that does".into());
+    }
+    let endpoint = |port: usize| {
+        let body = sources.get(port).map(|source| vec![format!("remote-endpoint = <{source}>;")]);
+        body.map(|body| block(&format!("paneld_in{port}: endpoint"), body)).unwrap_or_default()
+    };
+    if !is_dual_lvds(link) {
+        let port = [vec![String::new()], block("port", endpoint(0))].concat();
+        return if sources.is_empty() { Vec::new() } else { port };
+    }
+    // The node's own ports may be marked the other way round, and a mark cannot be removed.
+    if sources.is_empty() && options.node.is_some() {
+        let note = "the node's two ports need dual-lvds-odd-pixels and dual-lvds-even-pixels; if \
+                    they lack them, name the two endpoints that feed them with --endpoint";
         notes.push(note.into());
         return Vec::new();
     }
@@ -123,7 +141,7 @@ fn lvds_ports(ports: u32, options: &ExportOptions, notes: &mut Vec<String>) -> V
     for (reg, pixels) in ["odd", "even"].into_iter().enumerate() {
         let port = vec![format!("reg = <{reg}>;"), format!("dual-lvds-{pixels}-pixels;")];
         lines.push(String::new());
-        lines.extend(block(&format!("port@{reg}"), port));
+        lines.extend(block(&format!("port@{reg}"), [port, endpoint(reg)].concat()));
     }
     [vec![String::new()], block("ports", lines)].concat()
 }
@@ -146,34 +164,29 @@ fn data_mapping(profile: &Profile, notes: &mut Vec<String>) -> &'static str {
     if bits == 6 {
         return "jeida-18";
     }
-    let open = profile.pins.lvds_format.as_ref().map(|pin| pin.open);
     // JEIDA puts the highest bits first, so a deeper panel shows 8 bits at full scale. VESA puts
     // the lowest first, and would show them at a quarter of it.
-    let (mapping, note) = match (stated.or(open), bits) {
-        (Some(LvdsFormat::Jeida), _) => ("jeida-24", None),
-        (_, 8) => ("vesa-24", None),
-        _ if stated.is_none() && open.is_some() => {
-            let note = "data-mapping is jeida-24, as vesa-24 would give a quarter of full scale; \
-                        set the panel's format pin to JEIDA";
+    let pin = profile.pins.lvds_format.as_ref().filter(|_| stated.is_none());
+    if bits > 8 && pin.is_some_and(|pin| pin.open == LvdsFormat::Vesa) {
+        let note = "data-mapping is jeida-24, as vesa-24 would give a quarter of full scale; \
+                    set the panel's format pin to JEIDA";
+        notes.push(note.into());
+        return "jeida-24";
+    }
+    match (lvds_mapping(profile, notes), bits) {
+        (LvdsFormat::Jeida, 8) => "jeida-24",
+        (LvdsFormat::Vesa, 8) => "vesa-24",
+        (LvdsFormat::Jeida, _) => {
+            notes.push(format!(
+                "the panel takes {bits} bits, of which jeida-24 sends the highest 8"
+            ));
+            "jeida-24"
+        }
+        (LvdsFormat::Vesa, _) => {
+            let note = "on Linux 6.12, panel-lvds does not bind with vesa-30, and vesa-24 gives a \
+                        quarter of full scale; use a kernel that has vesa-30";
             notes.push(note.into());
-            return "jeida-24";
+            "vesa-30"
         }
-        _ => {
-            ("vesa-30", Some("Linux 6.12 lacks vesa-30, and vesa-24 gives a quarter of full scale"))
-        }
-    };
-    notes.extend(note.map(String::from));
-    match (stated, open) {
-        (None, Some(_)) => {
-            notes.push(format!("data-mapping is {mapping}, for a format pin that is left open"));
-        }
-        (None, None) => {
-            notes.push(format!("data-mapping is assumed to be {mapping}; set link.mapping"));
-        }
-        (Some(_), _) => {}
     }
-    if bits > 8 && mapping == "jeida-24" {
-        notes.push(format!("the panel takes {bits} bits, of which jeida-24 sends the highest 8"));
-    }
-    mapping
 }

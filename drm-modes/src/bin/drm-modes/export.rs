@@ -10,7 +10,7 @@ use crate::output::{self, Output, mode_assumptions, note};
 use crate::soc::Soc;
 use crate::{Outcome, Panel};
 
-/// Write a panel's modes as an EDID, a device-tree overlay, or for Weston or X
+/// Write a panel's modes as an EDID, a device-tree overlay, or for Weston, X or Amlogic's kernel
 ///
 /// The mode that `solve` gives for the same options is the preferred one. An EDID and xorg.conf
 /// also list every film and broadcast rate that the panel can show.
@@ -38,9 +38,14 @@ pub struct Args {
     /// For weston and xorg: the output's name [default: LVDS-1]
     #[arg(long, value_name = "NAME")]
     connector: Option<String>,
-    /// For dts: the label or path of the board's panel node [default: a new /panel]
+    /// For dts: the label or path of the board's panel node [default: a new /panel].
+    /// For amlogic: that of the LCD node [default: /lcd]
     #[arg(long, value_name = "NAME")]
     node: Option<String>,
+    /// For dts: the label of the endpoint that feeds the panel; twice for two LVDS ports, the odd
+    /// pixels' first
+    #[arg(long, value_name = "LABEL")]
+    endpoint: Vec<String>,
     #[command(flatten)]
     soc: Soc,
 }
@@ -55,6 +60,8 @@ enum Format {
     Weston,
     /// A part of xorg.conf
     Xorg,
+    /// The source of an overlay with a panel node for Amlogic's vendor kernel
+    Amlogic,
 }
 
 impl Args {
@@ -76,9 +83,11 @@ impl Args {
             Format::Dts => ExportFormat::Dts,
             Format::Weston => ExportFormat::Weston,
             Format::Xorg => ExportFormat::Xorg,
+            Format::Amlogic => ExportFormat::Amlogic,
         };
         let mut options = ExportOptions::default();
         (options.connector, options.node) = (self.connector, self.node);
+        options.endpoints = self.endpoint;
         let exported = export(&profile, &preferred, &tv_modes(&profile, &soc), format, &options)?;
         match file {
             None => output::write(&exported.bytes)?,

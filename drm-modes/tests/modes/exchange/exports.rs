@@ -263,3 +263,82 @@ fn a_name_that_looks_like_another_form_does_not_mislead_import() {
         }
     }
 }
+
+fn overlay_with(
+    profile: &Profile,
+    node: Option<&str>,
+    endpoints: &[&str],
+) -> Result<String, String> {
+    let mut options = ExportOptions::default();
+    options.node = node.map(str::to_owned);
+    options.endpoints = endpoints.iter().map(|label| (*label).to_owned()).collect();
+    let result = export(profile, &typical(profile), &[], ExportFormat::Dts, &options);
+    result.map(|done| String::from_utf8(done.bytes).expect("text")).map_err(|e| e.to_string())
+}
+
+#[test]
+fn an_overlay_has_what_panel_lvds_needs_to_bind_even_on_a_named_panels_node() {
+    let overlay = overlay_with(&with_link("kind = 'lvds'\nbits = 8"), Some("lcd"), &[]).unwrap();
+    for wanted in ["\"panel-lvds\"", "width-mm = <0>", "height-mm = <0>", "data-mapping"] {
+        assert_has(&overlay, wanted);
+    }
+    let dsi = overlay_with(&with_link("kind = 'dsi'\nbits = 8"), Some("lcd"), &[]).unwrap();
+    assert!(!dsi.contains("compatible"), "{dsi}");
+}
+
+#[test]
+fn endpoints_are_joined_both_ways_with_the_odd_pixels_first() {
+    let profile = with_link("kind = 'lvds'\nbits = 8");
+    let overlay = overlay_with(&profile, None, &["out_a", "&out_b"]).unwrap();
+    let flat = overlay.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_has(&flat, "odd-pixels; paneld_in0: endpoint { remote-endpoint = <&out_a>;");
+    assert_has(&flat, "&out_b { remote-endpoint = <&paneld_in1>;");
+    assert_has(&overlay_with(&profile, None, &["out_a"]).unwrap_err(), "has 2 port(s)");
+    assert_has(&overlay_with(&profile, None, &["a", "b>; x"]).unwrap_err(), "is not a label");
+}
+
+#[test]
+fn amlogics_node_imports_as_the_same_mode_and_link() {
+    let polarities = "hsync_active = 'low'\nvsync_active = 'high'";
+    let others = [
+        with_link(&format!("kind = 'lvds'\nbits = 8\nmapping = 'jeida'\n{polarities}")),
+        with_link("kind = 'lvds'\nbits = 10\nmapping = 'vesa'\nvsync_active = 'low'"),
+        edited("T320HVN01.2", &[r#"model = 'a"; }; */ \ #x\'"#]),
+    ];
+    for profile in all_shipped().into_iter().chain(others) {
+        for mode in tv_modes(&profile, &Options::default()).into_iter().chain([typical(&profile)]) {
+            let source = exported(&profile, &mode, ExportFormat::Amlogic).bytes;
+            for again in [imported(&source).profile, imported(compiled(&source)).profile] {
+                assert_eq!((typical(&again), &again.model), (mode, &profile.model));
+                let link = |Profile { link, .. }: &Profile| {
+                    (link.kind, link.lanes, link.sections, link.bits, link.sync_levels())
+                };
+                assert_eq!(link(&again), link(&profile));
+                let open = profile.pins.lvds_format.as_ref().map(|pin| pin.open);
+                assert_eq!(again.link.mapping, profile.link.mapping.or(open), "{}", profile.model);
+            }
+        }
+    }
+}
+
+#[test]
+fn amlogics_driver_is_left_only_the_signal() {
+    let text = export_text(&shipped("P500QVN04.0"), ExportFormat::Amlogic);
+    for wanted in [
+        "&{/lcd} {",
+        "mode = \"tablet\";",
+        "key_valid = <0>;",
+        "power_on_step = <2 0 0 0>, <0xff 0 0 0>;",
+        "power_off_step = <2 0 0 0>, <0xff 0 0 0>;",
+        "backlight_index = <0xff>;",
+        "vbyone_intr_enable = <0 0>;",
+        "clk_attr = <0xff 0 1 594000000>;",
+    ] {
+        assert_has(&text, wanted);
+    }
+    let ten_bits = with_link("kind = 'lvds'\nbits = 10\nmapping = 'vesa'");
+    assert_has(&export_text(&ten_bits, ExportFormat::Amlogic), "lvds_attr = <2 1 0 0 0>;");
+    let dsi = with_link("kind = 'dsi'\nbits = 8");
+    let refused = export(&dsi, &typical(&dsi), &[], ExportFormat::Amlogic, &Default::default());
+    assert_has(&refused.unwrap_err().to_string(), "holds V-by-One, and LVDS");
+}
