@@ -1,7 +1,9 @@
 //! The live device tree, as sysfs shows it: a folder for each node, and a file for each property.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 const LIVE: &str = "/sys/firmware/devicetree/base";
 
@@ -9,6 +11,9 @@ const LIVE: &str = "/sys/firmware/devicetree/base";
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct DeviceTree {
     root: PathBuf,
+    /// Walking sysfs is slow, so each of these is read once.
+    enabled: OnceLock<Vec<Node>>,
+    by_phandle: OnceLock<BTreeMap<u32, Node>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -24,7 +29,23 @@ impl DeviceTree {
     }
 
     pub fn at(root: &Path) -> Self {
-        Self { root: root.canonicalize().unwrap_or_else(|_| root.to_owned()) }
+        let root = root.canonicalize().unwrap_or_else(|_| root.to_owned());
+        Self { root, enabled: OnceLock::new(), by_phandle: OnceLock::new() }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.root
+    }
+
+    /// The node of the GPIO chip that has this device file.
+    pub fn node_of_chip(&self, chip: &Path) -> Option<Node> {
+        let device = Path::new("/sys/bus/gpio/devices").join(chip.file_name()?);
+        self.node_of(&device).or_else(|| self.node_of(device.canonicalize().ok()?.parent()?))
+    }
+
+    /// The node of a class device, which is at PARENT/CLASS/NAME. The node is the parent's.
+    pub fn node_of_class_device(&self, folder: &Path) -> Option<Node> {
+        self.node_of(folder.ancestors().nth(2)?)
     }
 
     /// The node of the device that has this folder in sysfs.
@@ -33,12 +54,41 @@ impl DeviceTree {
     }
 
     /// Every node that is enabled and has no disabled ancestor, parents first.
-    pub fn enabled_nodes(&self) -> Vec<Node> {
+    pub fn enabled_nodes(&self) -> &[Node] {
+        self.enabled.get_or_init(|| self.walk(Node::is_enabled))
+    }
+
+    /// Every node, parents first.
+    pub fn all_nodes(&self) -> Vec<Node> {
+        self.walk(|_| true)
+    }
+
+    /// Whether neither the node nor an ancestor is disabled.
+    pub fn is_available(&self, node: &Node) -> bool {
+        self.enabled_nodes().contains(node)
+    }
+
+    /// The node that has this phandle, enabled or not.
+    pub fn with_phandle(&self, phandle: u32) -> Option<&Node> {
+        let index =
+            || self.all_nodes().into_iter().filter_map(|n| Some((n.phandle()?, n))).collect();
+        self.by_phandle.get_or_init(index).get(&phandle)
+    }
+
+    /// A label of the node. Only a tree that was compiled with `dtc -@` keeps them.
+    pub fn label(&self, node: &Node) -> Option<String> {
+        let symbols = self.node(self.root.join("__symbols__"))?;
+        symbols.properties().into_iter().find(|label| symbols.strings(label) == [&*node.path])
+    }
+
+    fn walk(&self, enter: impl Fn(&Node) -> bool) -> Vec<Node> {
         let mut nodes: Vec<Node> = self.node(self.root.clone()).into_iter().collect();
         let mut next = 0;
         while let Some(parent) = nodes.get(next) {
-            let children = self.children(parent);
-            nodes.extend(children.into_iter().filter(Node::is_enabled));
+            // `__symbols__` and `__overrides__` hold properties that are named after anything.
+            let children =
+                self.children(parent).into_iter().filter(|c| !c.name().starts_with("__"));
+            nodes.extend(children.filter(&enter));
             next += 1;
         }
         nodes
@@ -61,13 +111,8 @@ impl DeviceTree {
 
     /// The enabled nodes that a property made of bare phandles points to.
     pub fn follow(&self, node: &Node, property: &str) -> Vec<Node> {
-        let phandles = node.cells(property);
-        if phandles.is_empty() {
-            return Vec::new();
-        }
-        let mut nodes = self.enabled_nodes();
-        nodes.retain(|other| other.phandle().is_some_and(|phandle| phandles.contains(&phandle)));
-        nodes
+        let targets = node.cells(property).into_iter().filter_map(|cell| self.with_phandle(cell));
+        targets.filter(|target| self.is_available(target)).cloned().collect()
     }
 
     fn node(&self, folder: PathBuf) -> Option<Node> {
@@ -77,6 +122,25 @@ impl DeviceTree {
 }
 
 impl Node {
+    /// With its unit address, such as `panel@0`. The root's is empty.
+    pub fn name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// The names of its properties, sorted.
+    pub fn properties(&self) -> Vec<String> {
+        let entries = self.folder.read_dir().into_iter().flatten().flatten();
+        let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+        let mut names: Vec<_> = files.map(|entry| super::text(&entry.file_name())).collect();
+        names.sort();
+        names
+    }
+
+    /// The first string.
+    pub fn string(&self, property: &str) -> Option<String> {
+        self.strings(property).into_iter().next()
+    }
+
     pub fn has(&self, property: &str) -> bool {
         self.folder.join(property).is_file()
     }

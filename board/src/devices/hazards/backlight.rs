@@ -17,8 +17,7 @@ const AMLOGIC: &str = "aml-bl";
 /// `folder` is the device's own in sysfs, and `release` is the kernel's, such as `6.1.0-13-arm64`.
 pub fn as_only_switch(tree: &DeviceTree, folder: &Path, release: &str) -> Vec<Hazard> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
-    // A class device is at PARENT/backlight/NAME, and the node belongs to the parent.
-    let node = folder.ancestors().nth(2).and_then(|parent| tree.node_of(parent));
+    let node = tree.node_of_class_device(folder);
     let node = node.as_ref();
     [
         node.and_then(lights_at_probe),
@@ -64,7 +63,7 @@ fn lights_at_modeset(tree: &DeviceTree, name: &str, node: Option<&Node>) -> Opti
         ("Amlogic's driver switches the backlight with the signal".to_owned(), ENABLE_LINE)
     } else {
         let phandle = node?.phandle()?;
-        let mut nodes = tree.enabled_nodes().into_iter();
+        let mut nodes = tree.enabled_nodes().iter();
         let panel = nodes.find(|other| other.cell("backlight") == Some(phandle))?;
         let remedy = "remove the backlight property from that node, or name the LED driver's \
                       enable line in gpio.backlight";
