@@ -42,6 +42,7 @@ impl Board {
         })?;
         let board = Self::from_documents(document, profile)?;
         board.require_outputs().map_err(|mistake| board.locate(mistake))?;
+        board.require_auxiliaries().map_err(|mistake| board.locate(mistake))?;
         Ok(board)
     }
 
@@ -72,6 +73,7 @@ impl Board {
             },
         )?;
         let board = Self { config, profile, power, mode, config_document, profile_document };
+        board.validate_auxiliaries().map_err(|mistake| board.locate(mistake))?;
         board.validate_vdd_rise().map_err(|mistake| board.locate(mistake))?;
         Ok(board)
     }
@@ -88,7 +90,7 @@ impl Board {
 
     /// The lines that paneld takes: those in the config for which this panel has a pin.
     pub fn lines(&self) -> impl Iterator<Item = (Role, &Line)> {
-        self.config.gpio.lines().filter(|(role, _)| self.panel_has(*role))
+        self.config.gpio_lines().filter(|(role, _)| self.panel_has(*role))
     }
 
     /// The status file that stands in for an input line, and its key.
@@ -112,8 +114,15 @@ impl Board {
         let model = &self.profile.model;
         let unused = self.config.gpio.lines().filter(|(role, _)| !self.panel_has(*role));
         let mut remarks: Vec<_> = unused
-            .map(|(role, _)| format!("{} is left alone: {model} has no such pin", role.key()))
+            .map(|(role, _)| match role {
+                Role::Htpdn if self.profile.link.kind == LinkKind::VByOne => {
+                    "gpio.htpdn is left alone: the panel has no power before the signal starts"
+                        .into()
+                }
+                _ => format!("{} is left alone: {model} has no such pin", role.key()),
+            })
             .collect();
+        remarks.extend(self.auxiliary_remarks());
         if let (Some(pin), Some(sent)) =
             (&self.profile.pins.lvds_format, self.config.link.lvds_format)
             && !self.is_wired(Role::LvdsFormat)
@@ -143,6 +152,8 @@ impl Board {
 
     fn panel_has(&self, role: Role) -> bool {
         match role {
+            // The signal would wait for HTPDN, and HTPDN for the power that comes with the signal.
+            Role::Htpdn if self.modeset_switches_power() => false,
             Role::Lockn | Role::Htpdn => self.profile.link.kind == LinkKind::VByOne,
             Role::LvdsFormat => self.profile.pins.lvds_format.is_some(),
             _ => true,
@@ -150,8 +161,8 @@ impl Board {
     }
 
     fn require_outputs(&self) -> Result<(), Mistake> {
-        if !self.is_wired(Role::Vdd) {
-            let remedy = r#"under [gpio], add vdd = "the name of the line that switches VDD""#;
+        if self.source("vdd").is_none() {
+            let remedy = r#"under [gpio], add vdd = "the name of the line that switches VDD", or set rails.vdd to { regulator = "name" }, "always-on" or "kernel""#;
             return Err(Mistake::new("gpio.vdd", "is missing", remedy));
         }
         if !self.is_wired(Role::Backlight) && !self.config.backlight.is_dimmable() {

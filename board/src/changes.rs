@@ -12,6 +12,7 @@ impl Board {
         let (ours, theirs) = (&self.config, &other.config);
         self.profile.model == other.profile.model
             && outputs(self) == outputs(other)
+            && (&ours.rails, &ours.lines) == (&theirs.rails, &theirs.lines)
             && ours.display.connector == theirs.display.connector
             && ours.backlight.device == theirs.backlight.device
             && ours.backlight.pwm == theirs.backlight.pwm
@@ -34,6 +35,8 @@ impl Board {
         }
         keep!(
             gpio,
+            rails,
+            lines,
             power.vdd_rise,
             power.vdd_fall,
             link.lvds_format,

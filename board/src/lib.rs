@@ -1,5 +1,6 @@
 //! The board config, and finding the devices that it names. Nothing here drives hardware.
 
+mod auxiliaries;
 mod board;
 mod changes;
 pub mod config;
@@ -7,6 +8,7 @@ pub mod devices;
 mod supply;
 mod warnings;
 
+pub use auxiliaries::MOST_AUXILIARIES;
 pub use board::Board;
 pub use config::Config;
 

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use paneld_panels::{After, Gap};
+
 use crate::Board;
 
 impl Board {
@@ -24,13 +26,17 @@ impl Board {
     /// One remark for each maximum that no wait can be sure to keep, as the rise time is unknown.
     pub(crate) fn rise_remarks(&self) -> Vec<String> {
         let (fastest, slowest) = self.vdd_rise_range().into_inner();
-        let (pins, signal) = (self.power.vdd_to_pins, self.power.vdd_to_signal);
-        let mut windows = vec![("vdd_to_signal", signal.min, signal.max)];
-        if self.raises_option_pin() {
-            // The signal follows the pins, so it also waits for their minimum.
-            windows[0].1 = signal.min.max(pins.min);
-            windows.push(("vdd_to_pins", pins.min, pins.max));
+        let (signal, all) = (self.power.vdd_to_signal, self.auxiliaries());
+        let mut windows = vec![("vdd_to_signal".to_owned(), signal.min, signal.max)];
+        for auxiliary in all.iter().filter(|a| a.is_raised && !a.needs_signal) {
+            // The signal follows it, so it also waits for the minimums on the way there.
+            let up: Duration = auxiliary.path_to_vdd(&all).map(|on| on.waits.up.min).sum();
+            windows[0].1 = windows[0].1.max(up + auxiliary.waits.to_signal.unwrap_or_default().min);
+            if auxiliary.after == After::Vdd {
+                windows.push((auxiliary.interval_name(Gap::Up), up, auxiliary.waits.up.max));
+            }
         }
+        windows.retain(|_| self.switches("vdd"));
         windows
             .into_iter()
             .filter(|(_, min, max)| max.is_some_and(|max| slowest + *min > fastest + max))

@@ -9,6 +9,7 @@ impl Board {
         let mut looser = self.config.care.looser_than(&self.profile);
         looser.extend(self.store_budget_warning());
         looser.extend(self.vdd_fall_warning());
+        looser.extend(self.unkept_warnings());
         looser.into_iter().map(|(key, text)| (key, format!("{key} {text}"))).collect()
     }
 

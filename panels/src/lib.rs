@@ -12,6 +12,7 @@
 //! # Ok::<(), paneld_panels::Diagnostic>(())
 //! ```
 
+mod auxiliary;
 mod catalog;
 mod diagnostic;
 mod document;
@@ -25,6 +26,7 @@ mod ratings;
 mod text;
 mod timing;
 
+pub use auxiliary::{After, Auxiliary, Gap, Waits};
 pub use catalog::Catalog;
 pub use diagnostic::{Diagnostic, closest_name, printable};
 pub use document::{Document, Mistake};

@@ -1,10 +1,11 @@
 //! The power sequence. Each interval is named for the two edges that it spans.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
 
-use crate::{Mistake, duration};
+use crate::{Mistake, Waits, duration};
 
 /// The limits on the time between two edges.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize)]
@@ -69,6 +70,12 @@ pub struct Power {
     pub vdd_to_i2c: Interval,
     #[serde(default)]
     pub signal_restart: SignalRestart,
+    /// Supplies that come on after VDD, by name. See [`Self::auxiliaries`].
+    #[serde(default)]
+    pub rails: BTreeMap<String, Waits>,
+    /// Control lines, such as reset, standby and enable, by name.
+    #[serde(default)]
+    pub lines: BTreeMap<String, Waits>,
 }
 
 /// What it takes to stop the signal and start it again, as for a change of rate.
@@ -121,6 +128,6 @@ impl Power {
                 return Err(Mistake::new(key, cause, "check both intervals against the datasheet"));
             }
         }
-        Ok(())
+        self.validate_auxiliaries()
     }
 }

@@ -1,11 +1,12 @@
 //! `[gpio]`: which line does what.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
-use paneld_panels::Mistake;
+use paneld_panels::{Auxiliary, Mistake};
 use serde::de::{self, MapAccess, Visitor, value::MapAccessDeserializer};
 use serde::{Deserialize, Deserializer};
-use strum::{IntoStaticStr, VariantArray};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,8 +21,7 @@ pub struct Gpio {
 }
 
 /// What a line is used for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
-#[strum(prefix = "gpio.", serialize_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Role {
     Vdd,
@@ -31,14 +31,52 @@ pub enum Role {
     I2cEnable,
     Lockn,
     Htpdn,
+    /// An entry of `[rails]` or `[lines]`, by its dotted key.
+    Auxiliary(&'static str),
 }
 
 impl Role {
-    pub const ALL: &[Self] = Self::VARIANTS;
+    /// Those of `[gpio]`.
+    pub const ALL: &[Self] = &[
+        Self::Vdd,
+        Self::Backlight,
+        Self::LvdsFormat,
+        Self::WriteProtect,
+        Self::I2cEnable,
+        Self::Lockn,
+        Self::Htpdn,
+    ];
+
+    /// Each distinct key is kept until the process ends, as the fixed ones are.
+    pub(super) fn auxiliary(table: &str, name: &str) -> Self {
+        static KEYS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+        let (key, mut keys) =
+            (format!("{table}.{name}"), KEYS.lock().unwrap_or_else(PoisonError::into_inner));
+        let key = keys.get(&*key).copied().unwrap_or_else(|| key.leak());
+        keys.insert(key);
+        Self::Auxiliary(key)
+    }
 
     /// Its dotted key in the config.
     pub fn key(self) -> &'static str {
-        self.into()
+        match self {
+            Self::Vdd => "gpio.vdd",
+            Self::Backlight => "gpio.backlight",
+            Self::LvdsFormat => "gpio.lvds_format",
+            Self::WriteProtect => "gpio.write_protect",
+            Self::I2cEnable => "gpio.i2c_enable",
+            Self::Lockn => "gpio.lockn",
+            Self::Htpdn => "gpio.htpdn",
+            Self::Auxiliary(key) => key,
+        }
+    }
+
+    /// Its wire's name in a trace.
+    pub fn wire(self) -> &'static str {
+        match self {
+            Self::LvdsFormat => Auxiliary::OPTION_PINS,
+            _ => self.key().split_once('.').map_or("", |(_, name)| name),
+        }
     }
 
     pub fn is_input(self) -> bool {
@@ -56,7 +94,7 @@ pub struct Line {
     pub chip: Option<String>,
     #[serde(rename = "line")]
     pub offset: Option<u32>,
-    active_low: Option<bool>,
+    pub(super) active_low: Option<bool>,
     /// Left as it is when unset.
     pub bias: Option<Bias>,
 }
@@ -122,36 +160,32 @@ impl Gpio {
             Role::I2cEnable => &self.i2c_enable,
             Role::Lockn => &self.lockn,
             Role::Htpdn => &self.htpdn,
+            Role::Auxiliary(_) => &None,
         }
         .as_ref()
     }
 
-    /// Every line that the config names.
+    /// Every line that the table names.
     pub fn lines(&self) -> impl Iterator<Item = (Role, &Line)> {
         Role::ALL.iter().filter_map(|role| Some((*role, self.line(*role)?)))
     }
+}
 
-    pub(super) fn validate(&self) -> Result<(), Mistake> {
-        for (role, line) in self.lines() {
-            let by_name =
-                line.name.as_ref().is_some_and(|n| !n.is_empty()) && line.offset.is_none();
-            let by_offset = line.name.is_none() && line.chip.is_some() && line.offset.is_some();
-            if !by_name && !by_offset {
-                return Err(Mistake::new(
-                    role.key(),
-                    "names no one line",
-                    format!("write {FORMS}"),
-                ));
-            }
-            let same = |other: &Line| {
-                (&other.name, &other.chip, other.offset) == (&line.name, &line.chip, line.offset)
-            };
-            if let Some((first, _)) = self.lines().find(|(r, other)| *r < role && same(other)) {
-                return Err(used_twice(role, line, first));
-            }
+pub(super) fn validate_lines(lines: &[(Role, &Line)]) -> Result<(), Mistake> {
+    for (index, &(role, line)) in lines.iter().enumerate() {
+        let by_name = line.name.as_ref().is_some_and(|n| !n.is_empty()) && line.offset.is_none();
+        let by_offset = line.name.is_none() && line.chip.is_some() && line.offset.is_some();
+        if !by_name && !by_offset {
+            return Err(Mistake::new(role.key(), "names no one line", format!("write {FORMS}")));
         }
-        Ok(())
+        let same = |other: &Line| {
+            (&other.name, &other.chip, other.offset) == (&line.name, &line.chip, line.offset)
+        };
+        if let Some((first, _)) = lines[..index].iter().find(|(_, other)| same(other)) {
+            return Err(used_twice(role, line, *first));
+        }
     }
+    Ok(())
 }
 
 pub(crate) fn used_twice(role: Role, line: &Line, first: Role) -> Mistake {

@@ -7,6 +7,7 @@ mod i2c;
 mod link;
 mod power;
 mod remote;
+mod sources;
 mod vcom;
 
 use std::ops::RangeInclusive;
@@ -23,6 +24,7 @@ pub use i2c::I2c;
 pub use link::{Link, StatusFile};
 pub use power::{OnMissedMaximum, Power};
 pub use remote::Remote;
+pub use sources::{Source, Sources};
 pub use vcom::Vcom;
 
 const FORMAT: u32 = 1;
@@ -35,6 +37,8 @@ pub struct Config {
     /// A model name or the path of a profile.
     pub panel: Option<String>,
     pub gpio: Gpio,
+    pub rails: Sources,
+    pub lines: Sources,
     pub power: Power,
     pub link: Link,
     pub display: Display,
@@ -64,7 +68,8 @@ impl Config {
     }
 
     fn validate(&self) -> Result<(), Mistake> {
-        self.gpio.validate()?;
+        self.validate_sources()?;
+        gpio::validate_lines(&Vec::from_iter(self.gpio_lines()))?;
         self.power.validate()?;
         self.link.validate(&self.gpio)?;
         self.display.validate()?;

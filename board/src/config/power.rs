@@ -24,6 +24,9 @@ pub struct Power {
     /// How long to wait at start for a device that is not there yet.
     #[serde(deserialize_with = "duration::required")]
     pub device_wait: Duration,
+    /// The first pause before a fault is tried again. When unset, only `PowerOn` clears a fault.
+    #[serde(deserialize_with = "duration::optional")]
+    pub retry_after_fault: Option<Duration>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -43,6 +46,7 @@ impl Default for Power {
             off_since_boot: false,
             on_missed_maximum: OnMissedMaximum::Report,
             device_wait: ms(10_000),
+            retry_after_fault: None,
         }
     }
 }
@@ -50,6 +54,9 @@ impl Default for Power {
 impl Power {
     pub(super) fn validate(&self) -> Result<(), Mistake> {
         in_range("power.vdd_fall", self.vdd_fall.unwrap_or_default(), ms(0)..=ms(60_000))?;
+        if let Some(pause) = self.retry_after_fault {
+            in_range("power.retry_after_fault", pause, ms(10_000)..=ms(86_400_000))?;
+        }
         in_range("power.device_wait", self.device_wait, ms(0)..=ms(600_000))
     }
 }

@@ -11,6 +11,7 @@ mod input;
 mod lines;
 mod master;
 mod memory;
+mod regulators;
 mod sensor;
 mod survey;
 
@@ -27,6 +28,7 @@ pub use input::{InputDevice, find_inputs, input_devices};
 pub use lines::{CONSUMER, Chip, ChipLine, Located, chips, find_line, find_lines, require_free};
 pub use master::{Holder, master_holder};
 pub use memory::{DisplayMemory, display_memory};
+pub use regulators::{RegulatorOutput, find_regulator, regulator_outputs};
 pub use sensor::{find_sensor, read_sensor_file};
 pub use survey::{cannot_open, find_dimmer, find_display, read_status, survey};
 

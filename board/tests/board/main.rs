@@ -1,5 +1,6 @@
 //! The board config, as someone who writes one meets it.
 
+mod auxiliaries;
 mod config;
 mod lines;
 mod supply;

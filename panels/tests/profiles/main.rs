@@ -1,5 +1,6 @@
 //! The profile format, as someone who writes a profile meets it.
 
+mod auxiliaries;
 mod encodings;
 mod mistakes;
 mod shipped;
