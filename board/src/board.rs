@@ -63,15 +63,7 @@ impl Board {
             let remedy = "add a [power] table with the datasheet's power sequence";
             return Err(profile_document.locate(Mistake::new("power", "is missing", remedy)));
         };
-        let display = &config.display;
-        let mode = drm_modes::solve(&profile, display.target(), &display.mode_options()).map_err(
-            |refusal| {
-                let text = refusal.to_string();
-                let (cause, advice) = text.split_once('\n').unwrap_or((&text, "pick another rate"));
-                let advice: Vec<_> = advice.lines().map(str::trim).collect();
-                config_document.locate(Mistake::new("display.rate", cause, advice.join("; ")))
-            },
-        )?;
+        let mode = config.display.mode(&profile).map_err(|wrong| config_document.locate(wrong))?;
         let board = Self { config, profile, power, mode, config_document, profile_document };
         board.validate_auxiliaries().map_err(|mistake| board.locate(mistake))?;
         board.validate_vdd_rise().map_err(|mistake| board.locate(mistake))?;

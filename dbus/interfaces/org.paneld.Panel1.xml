@@ -29,6 +29,7 @@
     <property name="Reason" type="s" access="read"/>
     <property name="RecoveryCycles" type="u" access="read"/>
     <property name="RefreshRate" type="d" access="read"/>
+    <property name="RefreshRates" type="as" access="read"/>
     <property name="Retrains" type="u" access="read"/>
     <property name="State" type="s" access="read"/>
     <property name="VddFallAssumed" type="b" access="read">

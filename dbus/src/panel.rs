@@ -17,7 +17,7 @@ pub trait Panel {
     /// `rate` is such as `50`, `59.94` or `60000/1001`, or `default` for the configured mode.
     fn set_refresh_rate(&self, rate: &str) -> Result<(), Error>;
 
-    /// Picks a whole multiple of the content's frame rate.
+    /// Picks a whole multiple of the content's frame rate or, with none, the best rate there is.
     fn set_content_rate(&self, rate: &str) -> Result<(), Error>;
 
     /// The most recent edges, oldest first.
@@ -45,6 +45,10 @@ pub trait Panel {
     /// The rate of the modeline, in Hz.
     #[zbus(property)]
     fn refresh_rate(&self) -> zbus::Result<f64>;
+
+    /// The usual rates that this panel and board can show, as `set_refresh_rate` takes them.
+    #[zbus(property)]
+    fn refresh_rates(&self) -> zbus::Result<Vec<String>>;
 
     /// The rate counted from vblanks, in Hz, or 0 until it has been measured.
     #[zbus(property)]

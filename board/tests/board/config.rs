@@ -27,6 +27,12 @@ fn each_mistake_names_its_line_cause_and_remedy() {
         ("[display]\nhandover = \"unit\"", 7, "no unit is named", "kodi.service"),
         ("[display]\nhandover = \"unit\"\nunit = \"*.service\"", 8, "not the name", "full name"),
         ("[display]\nhandover = \"unit\"\nunit = \"-x.service\"", 8, "not the name", "full name"),
+        ("[display]\nhandover = 'freeze'", 7, "no unit is named", "kodi.service"),
+        ("[display]\nkeep_running = true", 7, "not used with handover", "freeze"),
+        ("[display]\nclocks_khz = [74250]", 7, "display.clocks_khz: P500", "over all lanes"),
+        ("[display]\nclocks_khz = [594]", 7, "594 is out of range", "1000"),
+        ("[display]\nclocks_khz = [594000]\nfixed_clock = true", 7, "sets the clock too", "one of"),
+        ("[display]\nspread_percent = 9", 7, "display.spread_percent: P500", "spread"),
         ("[remote]\npower_key = true", 6, "remote.devices: is missing", "devices = ["),
         ("[remote]\ndevices = 3", 7, "remote.devices: invalid type", "text in quotes"),
         ("[remote]\ndevices = ['']", 7, "an empty name", "/proc/bus/input/devices"),
@@ -59,6 +65,12 @@ fn a_rate_may_be_a_number_or_a_fraction() {
     let mode = |rate: &str| load(&format!("{MINIMAL}[display]\nrate = {rate}")).unwrap().mode;
     assert_eq!(mode("59.94"), mode("\"60000/1001\""));
     assert!((mode("50").refresh_hz() - 50.0).abs() < 0.001);
+}
+
+#[test]
+fn the_mode_keeps_to_the_listed_clocks() {
+    let board = load(&format!("{MINIMAL}[display]\nclocks_khz = [297000, 576000]")).unwrap();
+    assert_eq!((board.mode.clock_khz, board.mode.refresh_hz().round()), (576_000, 60.0));
 }
 
 #[test]

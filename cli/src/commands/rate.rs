@@ -1,12 +1,13 @@
 //! `panelctl rate`
 
-use paneld_dbus::PanelProxy;
+use drm_modes::Rate;
+use paneld_dbus::{Error, PanelProxy};
 
 use crate::output::fields;
 use crate::properties::{PANEL, Properties};
 use crate::{Context, Failure, Outcome};
 
-/// Show or change the refresh rate
+/// Show the refresh rate and the usable ones, or change it
 ///
 /// The mode changes with the backlight off. On a panel that is off, it is kept for the next
 /// power-on. A rate that the panel cannot show is refused, with the nearest that it can.
@@ -21,7 +22,7 @@ pub struct Args {
     /// The rate in Hz, or `default` for the configured one
     #[arg(value_name = "HZ")]
     rate: Option<String>,
-    /// HZ is a video's frame rate: pick a whole multiple of it
+    /// HZ is a video's frame rate: pick a whole multiple of it, or the next best rate
     #[arg(long, requires = "rate")]
     content: bool,
 }
@@ -30,16 +31,35 @@ impl Args {
     pub async fn run(self, context: &Context) -> Outcome {
         let bus = context.connect().await?;
         let proxy = PanelProxy::new(&bus).await?;
+        // The daemon judges the text. This is only for advice.
+        let typed = self.rate.as_ref().and_then(|rate| rate.parse::<Rate>().ok());
         match &self.rate {
             Some(rate) if self.content => proxy.set_content_rate(rate).await?,
-            Some(rate) => proxy.set_refresh_rate(rate).await?,
+            Some(rate) => proxy.set_refresh_rate(rate).await.map_err(|e| with_advice(e, typed))?,
             None => {}
         }
-        let keys = ["modeline", "refresh_rate", "measured_refresh_rate"];
-        let panel = Properties::read(&bus, PANEL).await?.only(&keys);
+        let keys = ["modeline", "refresh_rate", "refresh_rates", "measured_refresh_rate"];
+        let mut panel = Properties::read(&bus, PANEL).await?.only(&keys);
+        let hertz = panel.number("refresh_rate")?;
+        let note = typed.filter(|_| self.content).and_then(|content| content.judder(hertz));
+        panel.0.extend(note.clone().map(|note| ("note".into(), note.into())));
         context.try_result(&panel, || {
-            Ok(fields([("rate", describe(&panel)?), ("modeline", panel.text("modeline")?)]))
+            let mut rows = vec![("rate", describe(&panel)?), ("modeline", panel.text("modeline")?)];
+            // A daemon from before an upgrade lists none.
+            let usable = panel.list("refresh_rates").ok();
+            rows.extend(usable.map(|rates| ("usable", format!("{} Hz", rates.join(", ")))));
+            rows.extend(note.map(|note| ("note", note)));
+            Ok(fields(rows))
         })
+    }
+}
+
+fn with_advice(error: Error, typed: Option<Rate>) -> Error {
+    match (error, typed.filter(|rate| rate.is_film_rate())) {
+        (Error::OutOfRange(why), Some(rate)) => Error::OutOfRange(format!(
+            "{why}\n  for a video at {rate} Hz, use `panelctl rate --content {rate}`"
+        )),
+        (error, _) => error,
     }
 }
 

@@ -39,6 +39,17 @@ fn rate_changes_the_mode_or_names_the_nearest_rates() {
 }
 
 #[test]
+fn rate_lists_the_usable_ones_and_helps_with_films() {
+    let bench = Bench::lit("V500HJ2-PE1");
+    assert_has(&bench.ok(&["rate"]), "usable 60, 59.94, 50, 48, 47.952 Hz");
+    assert_eq!(bench.json(&["rate"])["refresh_rates"][1], "59.94");
+    assert_has(&bench.fails(&["rate", "24"]), "use `panelctl rate --content 24`");
+    assert!(!bench.fails(&["rate", "55"]).contains("--content"));
+    assert_has(&bench.ok(&["rate", "--content", "40"]), "note no whole multiple of 40 Hz");
+    assert_eq!(bench.json(&["rate", "--content", "25"]).get("note"), None);
+}
+
+#[test]
 fn brightness_is_set_or_stepped_within_its_scale() {
     let bench = Bench::lit("T320HVN01.2");
     for (level, result) in [("60%", 60), ("-15", 45), ("+100", 100), ("0", 0), ("-1", 0)] {

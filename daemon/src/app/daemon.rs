@@ -110,6 +110,9 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
             Ending::Restart => leave_as_it_is(&base.engine).await,
             Ending::Stop | Ending::Unknown => running.power_down("paneld is stopping").await,
         };
+        if ending == Ending::Stop && result.is_ok() {
+            running.leave_ui().await;
+        }
         let _ = timeout(FINISH_STEP, care.save()).await;
         (ending, result)
     };

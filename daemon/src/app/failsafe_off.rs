@@ -7,17 +7,26 @@ use paneld_sequencer::Hold;
 
 use super::arguments::Folders;
 use super::failure::Failure;
-use super::open::Opened;
-use crate::systemd::{BoardInUse, Inherited, OffSince, Requested, Starts, fd_store};
+use super::open::{Opened, helper};
+use crate::sys::LiveBoard;
+use crate::systemd::{
+    BoardInUse, Helper, HelperRequest, Inherited, OffSince, Requested, Starts, fd_store, has_loan,
+    stop::Ending,
+};
 
 /// `paneld --power-off`, which runs whenever the service has ended for good.
 pub async fn power_off(folders: &Folders) -> Result<(), Failure> {
     let session = folders.session();
-    if let Some(board) = BoardInUse::load(&session).filter(|_| session.get::<OffSince>().is_none())
-    {
-        switch_off(board, folders, Inherited::default(), "paneld ended with the panel powered")
-            .await?;
+    let (board, mut result) = (BoardInUse::load(&session), Ok(()));
+    if let Some(board) = board.clone().filter(|_| session.get::<OffSince>().is_none()) {
+        let why = "paneld ended with the panel powered";
+        result = switch_off(board, folders, Inherited::default(), why, Ending::Stop).await;
     }
+    if has_loan() {
+        let helper = board.map_or_else(|| Helper::on_socket(false), |b| helper(LiveBoard::new(b)));
+        result = result.and(helper.run(HelperRequest::ResumeUi).map(drop).map_err(Failure::from));
+    }
+    result?;
     session.remove::<Requested>();
     session.remove::<Starts>();
     Ok(())
@@ -30,7 +39,8 @@ pub async fn power_off_and_start_over<T>(
     inherited: Inherited,
 ) -> Result<T, Failure> {
     let keys = inherited.keys();
-    switch_off(old, folders, inherited, "the wiring in the config has changed").await?;
+    switch_off(old, folders, inherited, "the wiring in the config has changed", Ending::Restart)
+        .await?;
     // The record is of the old VDD line.
     folders.session().remove::<OffSince>();
     keys.iter().for_each(|key| fd_store::remove(key));
@@ -46,12 +56,16 @@ async fn switch_off(
     folders: &Folders,
     inherited: Inherited,
     why: &str,
+    ending: Ending,
 ) -> Result<(), Failure> {
     let folders = Folders { state: None, ..folders.clone() };
     let (opened, _) = Opened::on_board(board, folders, inherited, None)?;
     opened.base.engine.hold(Hold::Exit, Some(why.into()));
     let running = opened.start_engine(false)?;
     let result = running.power_down(why).await;
+    if ending == Ending::Stop && result.is_ok() {
+        running.leave_ui().await;
+    }
     running.quit();
     result
 }

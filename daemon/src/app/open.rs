@@ -5,6 +5,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use paneld_board::Board;
+use paneld_board::config::Handover;
 use paneld_sequencer::{Hold, Instant};
 use tokio::time::timeout;
 
@@ -15,9 +16,10 @@ use crate::backend::sim::{self, Simulator};
 use crate::engine::{Command, Engine, Start, Unstarted};
 use crate::features::brightness::Brightness;
 use crate::handover::Sharing;
-use crate::ports::{I2cBus, RemoteControl, Sampler, Sensor, Ui};
+use crate::helper::Root;
+use crate::ports::{Error, I2cBus, RemoteControl, Sampler, Sensor, Ui};
 use crate::sys::{LiveBoard, Reporter, Store, Stores, Warnings, logging::LogQueue};
-use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, notify};
+use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, has_loan, notify};
 
 /// Both come on top of the UI's deadline. Together they stay inside the unit's stop timeout.
 const KILL_UI_AFTER: Duration = Duration::from_secs(2);
@@ -71,6 +73,16 @@ fn base(board: Board, folders: Folders, is_dimmable: bool) -> Result<(Base, Unst
     Ok((Base { board, engine, stores, warnings, brightness }, unstarted))
 }
 
+/// Root does the helper's work by itself.
+pub fn helper(board: LiveBoard) -> Helper {
+    if !nix::unistd::geteuid().is_root() {
+        let freezes = board.get().config.display.handover == Handover::Freeze;
+        return Helper::on_socket(freezes || has_loan());
+    }
+    let root = Root::default();
+    Helper(Arc::new(move |request| root.perform(&board.get().config, request)))
+}
+
 impl Opened {
     pub fn simulated(board: Board, folders: Folders) -> Result<(Self, Ports), Failure> {
         let ((base, unstarted), releases) = (base(board, folders, true)?, Arc::default());
@@ -99,13 +111,7 @@ impl Opened {
         board.remarks().iter().for_each(|remark| tracing::warn!("{remark}"));
         let is_dimmable = board.config.backlight.is_dimmable();
         let (base, unstarted) = base(board, folders, is_dimmable)?;
-        let live = base.board.clone();
-        let helper = match nix::unistd::geteuid().is_root() {
-            true => {
-                Helper(Arc::new(move |request| crate::helper::perform(&live.get().config, request)))
-            }
-            false => Helper::on_socket(),
-        };
+        let helper = helper(base.board.clone());
         let (board, session, warnings) =
             (base.board.get(), base.stores.session.clone(), base.warnings.clone());
         let host = Host {
@@ -194,6 +200,15 @@ impl Running {
             let reason = engine.read(|status| status.reason.clone());
             Failure::Other(format!("the panel could not be switched off: {reason}"))
         })
+    }
+
+    /// For a panel that is off, when no other process follows.
+    pub async fn leave_ui(&self) {
+        if let Ok(Err(error @ Error::Io(_))) =
+            timeout(POWER_DOWN, self.base.engine.call_unlimited(Command::Leave)).await
+        {
+            tracing::warn!("{error}");
+        }
     }
 
     /// Leaves every line as it is.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use drm_modes::{Rate, Target};
+use drm_modes::{Rate, Soc, Target};
 use paneld_dbus::{Edge, Error};
 use tokio::sync::Mutex;
 use zbus::Connection;
@@ -23,6 +23,8 @@ pub struct Panel {
     /// The solver runs off this thread, for one call at a time and in their order.
     solver: Arc<Mutex<()>>,
     solving: CallLimit,
+    /// The usual rates, and the limits that they were worked out for.
+    rates: Arc<Mutex<Option<(Soc, Vec<Rate>)>>>,
 }
 
 fn parse_rate(text: &str) -> Result<Rate, Error> {
@@ -38,6 +40,7 @@ impl Panel {
             announcer: Announcer::default(),
             solver: Arc::default(),
             solving: CallLimit::default(),
+            rates: Arc::default(),
         }
     }
 
@@ -54,10 +57,13 @@ impl Panel {
         );
     }
 
+    fn usual(&self) -> Target {
+        self.board.get().config.display.target()
+    }
+
     async fn set_mode(&self, bus: &Connection, target: Target) -> Result<(), Error> {
         let board = self.board.get();
-        let solve =
-            move || drm_modes::solve(&board.profile, target, &board.config.display.mode_options());
+        let solve = move || board.config.display.soc().solve(&board.profile, target);
         let mode = {
             let (_permit, _turn) = (self.solving.take()?, self.solver.lock().await);
             let solved =
@@ -65,6 +71,16 @@ impl Panel {
             solved.map_err(|refusal| Error::OutOfRange(refusal.to_string()))?
         };
         self.announcer.after(bus, self.engine.call(|reply| Command::SetMode(mode, reply))).await
+    }
+
+    async fn usual_rates(&self) -> Vec<Rate> {
+        let (board, mut known) = (self.board.get(), self.rates.lock().await);
+        let soc = board.config.display.soc();
+        if known.as_ref().is_none_or(|(limits, _)| *limits != soc) {
+            let work = move || (soc.clone(), soc.tv_rates(&board.profile));
+            *known = tokio::task::spawn_blocking(work).await.ok();
+        }
+        known.as_ref().map(|(_, rates)| rates.clone()).unwrap_or_default()
     }
 }
 
@@ -84,7 +100,7 @@ impl Panel {
         #[zbus(connection)] bus: &Connection,
     ) -> Result<(), Error> {
         let target = match rate {
-            "default" => self.board.get().config.display.target(),
+            "default" => self.usual(),
             rate => Target::Rate(parse_rate(rate)?),
         };
         self.set_mode(bus, target).await
@@ -95,7 +111,13 @@ impl Panel {
         rate: &str,
         #[zbus(connection)] bus: &Connection,
     ) -> Result<(), Error> {
-        self.set_mode(bus, Target::Content(parse_rate(rate)?)).await
+        let content = parse_rate(rate)?;
+        let has_one_rate = self.engine.read(|status| status.is_mode_fixed);
+        self.set_mode(bus, if has_one_rate { self.usual() } else { Target::Content(content) })
+            .await?;
+        let judder = content.judder(self.engine.read(|status| status.mode.refresh_hz()));
+        judder.inspect(|note| tracing::info!("{note}"));
+        Ok(())
     }
 
     #[zbus(out_args("edges"))]
@@ -129,6 +151,16 @@ impl Panel {
     #[zbus(property)]
     fn refresh_rate(&self) -> f64 {
         self.engine.read(|status| status.mode.refresh_hz())
+    }
+
+    /// A panel or a driver with no usual rate still has the one that it runs at.
+    #[zbus(property)]
+    async fn refresh_rates(&self) -> Vec<String> {
+        let (mode, is_fixed) = self.engine.read(|status| (status.mode, status.is_mode_fixed));
+        let is_set = |rate: &Rate| (rate.as_f64() / mode.refresh_hz() - 1.0).abs() < 5e-4;
+        let rates = self.usual_rates().await.into_iter().filter(|rate| !is_fixed || is_set(rate));
+        let rates: Vec<_> = rates.map(|rate| rate.to_string()).collect();
+        if rates.is_empty() { vec![format!("{:.3}", mode.refresh_hz())] } else { rates }
     }
 
     #[zbus(property)]

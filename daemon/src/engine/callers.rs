@@ -79,7 +79,7 @@ fn outcome(goal: Goal, sequencer: &Sequencer, details: &Details) -> Option<Resul
         Goal::Mode(mode) => match (state, sequencer.signal()) {
             (State::Off | State::Stopping, _) => Some(Ok(())),
             (State::Fault, _) => Some(Err(Error::Fault(why()))),
-            (State::On, _) if sequencer.is_changing_mode() => None,
+            (State::On, _) if sequencer.is_changing_mode() || details.ui_on_trial => None,
             (State::On, Signal::Legal(now)) if now != mode => {
                 Some(Err(Error::ModeRefused(format!(
                     "the UI put its own mode back ({}); name its unit in display.unit to restart it",

@@ -31,6 +31,8 @@ pub enum Command {
     Reload(Arc<Board>),
     /// The UI says that it has dropped master.
     Released(Reply),
+    /// The panel is off for good: lets go of a UI that is frozen.
+    Leave(Reply),
     /// Replied to once every earlier command shows in the status.
     Sync(Reply),
     /// Finish the present step, give the display to the UI, and take no more requests.

@@ -16,6 +16,8 @@ pub struct Details {
     pub display_error: String,
     /// Why the last claim failed, until the display is ours or no longer wanted.
     pub holder: Option<String>,
+    /// It will shortly be known whether the UI can draw in a new mode.
+    pub ui_on_trial: bool,
 }
 
 impl Details {

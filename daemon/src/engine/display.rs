@@ -6,11 +6,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use drm_modes::Mode;
+use paneld_board::config::Handover as Kind;
 use paneld_patterns::Picture;
 use paneld_sequencer::{DisplayOp, MeasuredRate, RateMeter};
 
 use super::command::Reply;
-use crate::handover::{Handover, Sharing};
+use crate::handover::{Activity, Handover, Sharing, Trial};
 use crate::ports::{DeviceError, DeviceResult, Error, Lease, Screen};
 use crate::sys::{Mailbox, Priority, Sender, mailbox, threads};
 
@@ -28,6 +29,9 @@ pub enum DisplayCommand {
     Show(u32, Arc<dyn Picture>),
     EndShow,
     Lease(Reply<Lease>),
+    /// The next claim is for a change of rate.
+    WatchUi,
+    Leave(Reply),
     Poll,
     Quit,
 }
@@ -43,6 +47,10 @@ pub enum DisplayEvent {
     Measured(Mode, Option<MeasuredRate>),
     /// The first frame is up, or a frame failed.
     Shown(u32, DeviceResult),
+    /// Whether it will shortly be known if the UI can draw in a new mode.
+    UiOnTrial(bool),
+    /// It cannot. With what it did, and the mode to go back to.
+    UiFailed(String, Mode),
 }
 
 /// The thread ends when this is dropped.
@@ -67,6 +75,8 @@ impl DisplayThread {
             events: sender,
             on_wire,
             left_by_ui: on_wire,
+            ui_before: Default::default(),
+            trial: None,
             claim: None,
             refused_before: false,
             animation: None,
@@ -105,6 +115,9 @@ struct Worker {
     on_wire: Option<Mode>,
     /// The mode when the UI last had the display.
     left_by_ui: Option<Mode>,
+    /// What the UI did and showed before it lost the display to a change of rate.
+    ui_before: (Activity, Vec<u32>),
+    trial: Option<Trial>,
     claim: Option<Claim>,
     refused_before: bool,
     animation: Option<Animation>,
@@ -123,13 +136,24 @@ impl Worker {
                     DisplayCommand::Show(id, picture) => self.begin_show(id, picture),
                     DisplayCommand::EndShow => self.end_show(),
                     DisplayCommand::Lease(reply) => drop(reply.send(self.lease())),
+                    DisplayCommand::WatchUi => self.watch_ui(),
+                    DisplayCommand::Leave(reply) => {
+                        let left = self.handover.leave(&mut *self.screen);
+                        let _ = reply.send(left.map_err(Error::from));
+                    }
                     DisplayCommand::Poll => {}
                     DisplayCommand::Quit => return,
                 }
             }
             let handover = self.handover.poll().then_some(POLL_HANDOVER);
-            let waits =
-                [handover, self.poll_crtc(), self.poll_claim(), self.measure(), self.animate()];
+            let waits = [
+                handover,
+                self.poll_crtc(),
+                self.poll_claim(),
+                self.poll_trial(),
+                self.measure(),
+                self.animate(),
+            ];
             threads::wait(&[inbox.as_fd(), self.screen.as_fd()], waits.into_iter().flatten().min());
         }
     }
@@ -153,6 +177,7 @@ impl Worker {
         let board = self.sharing.board.get();
         let result = match op {
             DisplayOp::Claim => {
+                self.end_trial(None);
                 let deadline = Instant::now() + board.config.display.deadline();
                 let error = self.handover.request_master(&mut *self.screen).err();
                 return self.claim = Some(Claim { deadline, error });
@@ -165,18 +190,7 @@ impl Worker {
                 self.screen.enable(mode.mode()).inspect(|()| self.now_on_wire(Some(mode.mode())))
             }
             DisplayOp::Disable => self.screen.disable().inspect(|()| self.now_on_wire(None)),
-            DisplayOp::Release => {
-                self.refused_before = false;
-                let before = std::mem::replace(&mut self.left_by_ui, self.on_wire);
-                let new_mode = before.is_some() && before != self.on_wire;
-                let released = self
-                    .screen
-                    .offer()
-                    .and_then(|()| self.handover.give_back(&mut *self.screen, new_mode));
-                // The backlight may be waiting to hear whether the UI has changed the mode.
-                self.poll_crtc();
-                released
-            }
+            DisplayOp::Release => self.release(),
         };
         let prepared = matches!(op, DisplayOp::Prepare(_)) && result.is_ok();
         self.events.send(DisplayEvent::Done(op, result));
@@ -186,9 +200,59 @@ impl Worker {
         }
     }
 
+    fn release(&mut self) -> DeviceResult {
+        self.refused_before = false;
+        let before = std::mem::replace(&mut self.left_by_ui, self.on_wire);
+        let old_mode = before.filter(|_| before != self.on_wire);
+        let (activity, frames) = std::mem::take(&mut self.ui_before);
+        // The UI must get the display even if paneld's picture cannot be taken down.
+        let offered = self.screen.offer();
+        let comeback = self.handover.give_back(&mut *self.screen, old_mode.is_some());
+        if let (Ok(comeback), Some(old_mode)) = (&comeback, old_mode) {
+            let deadline = self.sharing.board.get().config.display.deadline();
+            self.trial = Trial::begin(activity, *comeback, old_mode, frames, deadline);
+            let is_short = self.trial.as_ref().is_some_and(|trial| trial.is_short);
+            self.events.send(DisplayEvent::UiOnTrial(is_short));
+        }
+        // The backlight may be waiting to hear whether the UI has changed the mode.
+        self.poll_crtc();
+        comeback.and(offered)
+    }
+
+    fn watch_ui(&mut self) {
+        let is_frozen_next = self.sharing.board.get().config.display.handover == Kind::Freeze;
+        self.ui_before.0 = Activity::of_ui(&*self.screen, is_frozen_next);
+    }
+
+    fn poll_trial(&mut self) -> Option<Duration> {
+        let trial = self.trial.as_ref()?;
+        match trial.poll(&*self.screen) {
+            Ok(Some(wait)) => return Some(wait),
+            Ok(None) => {
+                // Its first frame may have come with a mode of its own.
+                self.poll_crtc();
+                self.end_trial(None);
+            }
+            Err(what) => self.end_trial(Some((what, trial.old_mode))),
+        }
+        None
+    }
+
+    fn end_trial(&mut self, failure: Option<(String, Mode)>) {
+        if self.trial.take().is_some() {
+            failure.into_iter().for_each(|(what, mode)| {
+                self.events.send(DisplayEvent::UiFailed(what, mode));
+            });
+            self.events.send(DisplayEvent::UiOnTrial(false));
+        }
+    }
+
     fn poll_claim(&mut self) -> Option<Duration> {
         let deadline = self.claim.as_ref()?.deadline;
         let holder = if self.screen.acquire_master() && self.screen.revoke_leases() {
+            if self.ui_before.0 == Activity::Drawing {
+                self.ui_before.1 = self.screen.ui_frames();
+            }
             self.handover.taken();
             self.handover.poll();
             // The UI may have changed the output on its way out.
@@ -198,7 +262,10 @@ impl Worker {
             return Some(if self.refused_before { TRY_MASTER_AGAIN } else { TRY_MASTER });
         } else {
             let holder = self.sharing.ui.holder();
-            self.handover.refused_by(&holder);
+            if let Some(forced) = self.handover.refused_by(&holder, &mut *self.screen) {
+                self.claim = Some(Claim { deadline, error: forced.err() });
+                return Some(Duration::ZERO);
+            }
             let also =
                 self.claim.take()?.error.map(|error| format!(" ({error})")).unwrap_or_default();
             Some(format!("{holder} holds the display and does not let go{also}"))
@@ -225,9 +292,13 @@ impl Worker {
 
     fn saw(&mut self, mode: Option<Mode>) {
         if mode != self.on_wire {
+            let is_another = mode != self.left_by_ui;
             self.now_on_wire(mode);
             self.left_by_ui = mode.or(self.left_by_ui);
             self.events.send(DisplayEvent::Seen(mode));
+            if let Some(mode) = mode.filter(|_| is_another) {
+                self.end_trial(Some(("set a mode of its own".into(), mode)));
+            }
         }
     }
 

@@ -65,7 +65,8 @@ impl Engine {
         futures_lite::future::block_on(self.call_unlimited(command))
     }
 
-    async fn call_unlimited<T>(
+    /// For the daemon itself, which no flood of calls may keep out.
+    pub async fn call_unlimited<T>(
         &self,
         command: impl FnOnce(Reply<T>) -> Command,
     ) -> Result<T, Error> {

@@ -9,6 +9,7 @@ mod command;
 mod describe;
 mod display;
 mod handle;
+mod modes;
 mod plan;
 mod policy;
 mod publish;

@@ -24,7 +24,7 @@ pub fn plan(board: &Board, wired: &[PartId]) -> Plan {
         backoff: config.link.backoff,
         retries_missed_maximum: config.power.on_missed_maximum == OnMissedMaximum::Retry,
         off_when_blanked: config.display.on_blank == OnBlank::PowerOff,
-        lights_after_release: board.config.display.ui_may_restore_mode(),
+        lights_after_release: config.display.lights_after_release(),
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use drm_modes::Mode;
 use paneld_board::Board;
+use paneld_board::config::Handover;
 use paneld_sequencer::{
     Action, Cause, DisplayOp, Hold, Input, Instant, LegalMode, MeasuredRate, Output, RateVerdict,
     Reason, Sequencer, SequencerCommand, SequencerEvent, Signal, State, Step, Wire,
@@ -15,10 +16,11 @@ use super::callers::{Callers, Goal};
 use super::command::{Command, Reply, Show};
 use super::describe::Details;
 use super::display::{DisplayCommand, DisplayEvent};
+use super::modes::Modes;
 use super::publish::{EngineEvent, Outbox};
 use super::status::{Counters, Status};
 use super::{plan, trace};
-use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, Part, PartId};
+use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, ModeList, Part, PartId};
 use crate::sys::Store;
 use crate::systemd::{OffSince, Requested};
 
@@ -60,6 +62,7 @@ pub struct Policy<H> {
     i2c_caller: Option<Reply>,
     details: Details,
     counters: Counters,
+    modes: Modes,
     /// The mode that another program set, while it is on the wire.
     foreign_mode: Option<Mode>,
     measured_hz: Option<f64>,
@@ -76,10 +79,11 @@ impl<H: Hardware> Policy<H> {
         start: Start,
     ) -> io::Result<Self> {
         let Start { parts, missing, off_since, crash_loop } = start;
-        let legal = |mode| LegalMode::new(&board.profile, mode);
+        let listed = parts.iter().find_map(Part::listed_modes);
+        let modes = Modes::new(&board, listed.unwrap_or_default()).map_err(io::Error::other)?;
         let saved: Requested = session.get().unwrap_or_default();
-        let mode = saved.mode.and_then(|mode| legal(mode).ok());
-        let mode = mode.map_or_else(|| legal(board.mode), Ok).map_err(io::Error::other)?;
+        let mode = saved.mode.and_then(|mode| modes.choose(&board, mode).ok());
+        let mode = mode.unwrap_or(modes.usual);
         let on = saved.on.unwrap_or(board.config.power.on_at_start);
         let off_since = session.get().map(|OffSince(at)| Instant(at)).or(off_since);
         let request = match (saved.on, on) {
@@ -104,6 +108,7 @@ impl<H: Hardware> Policy<H> {
             i2c_caller: None,
             details: Details { request, ..Details::default() },
             counters: Counters::default(),
+            modes,
             foreign_mode: None,
             measured_hz: None,
             saved,
@@ -145,8 +150,9 @@ impl<H: Hardware> Policy<H> {
                 self.handle_command(Command::RemotePower(true));
             }
             Command::Unblank => {}
-            Command::SetMode(mode, reply) => match LegalMode::new(&self.board.profile, mode) {
+            Command::SetMode(mode, reply) => match self.modes.choose(&self.board, mode) {
                 Ok(mode) => {
+                    self.outbox.warn("UI's rate", None);
                     self.send_command(SequencerCommand::SetMode(mode));
                     if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
                         self.details.request = "another refresh rate was asked for";
@@ -191,10 +197,11 @@ impl<H: Hardware> Policy<H> {
             Command::Hold(hold, reason) => self.hold(hold, reason),
             Command::Reload(board) => {
                 self.sequencer.set_plan(plan::plan(&board, &self.wired));
-                if board.mode != self.board.mode
-                    && let Ok(mode) = LegalMode::new(&board.profile, board.mode)
-                {
-                    self.send_command(SequencerCommand::SetMode(mode));
+                if let Ok(modes) = Modes::new(&board, self.modes.listed.clone()) {
+                    if modes.usual != self.modes.usual {
+                        self.send_command(SequencerCommand::SetMode(modes.usual));
+                    }
+                    self.modes = modes;
                 }
                 self.board = board;
             }
@@ -202,6 +209,7 @@ impl<H: Hardware> Policy<H> {
                 self.hardware.send_to_display(DisplayCommand::Poll);
                 self.outbox.reply(reply, Ok(()));
             }
+            Command::Leave(reply) => self.hardware.send_to_display(DisplayCommand::Leave(reply)),
             Command::Sync(reply) => self.outbox.reply(reply, Ok(())),
             Command::PrepareRestart => self.restarting = true,
             Command::Quit => self.quit = true,
@@ -246,7 +254,17 @@ impl<H: Hardware> Policy<H> {
             DisplayEvent::Seen(mode) => {
                 self.note_foreign_mode(mode);
                 self.send_command(SequencerCommand::SignalSeen(plan::signal(&self.board, mode)));
+                // A frozen UI will expect to find the mode that it left.
+                if let Signal::Legal(mode) = self.sequencer.signal()
+                    && self.board.config.display.handover == Handover::Freeze
+                    && !self.sequencer.is_changing_mode()
+                    && mode != self.sequencer.wanted_mode()
+                {
+                    self.follow_ui("set a mode of its own", mode.mode());
+                }
             }
+            DisplayEvent::UiOnTrial(waits) => self.details.ui_on_trial = waits,
+            DisplayEvent::UiFailed(what, mode) => self.follow_ui(&what, mode),
             DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
             DisplayEvent::Shown(id, result) => {
                 match (self.show.as_mut().filter(|s| s.id == id), result) {
@@ -269,10 +287,12 @@ impl<H: Hardware> Policy<H> {
             HotplugEvent::Attached(part) => {
                 let (id, found) =
                     (part.id(), plan::found_again(&self.board, &part, self.hardware.now()));
+                let listed = part.listed_modes();
                 if let Err(error) = self.attach(part) {
                     let why = format!("cannot use a device that came back: {error}");
                     return self.handle_hotplug(HotplugEvent::Detached(id, why));
                 }
+                listed.into_iter().for_each(|listed| self.take_up_list(listed));
                 self.send_command(found);
                 self.missing.remove(&id);
             }
@@ -284,7 +304,7 @@ impl<H: Hardware> Policy<H> {
                     }
                     PartId::Input(_) => {}
                     PartId::Display => {
-                        self.details.holder = None;
+                        (self.details.holder, self.details.ui_on_trial) = (None, false);
                         self.send_command(SequencerCommand::DisplayLost);
                     }
                 }
@@ -300,6 +320,33 @@ impl<H: Hardware> Policy<H> {
             self.note_foreign_mode(mode);
         }
         self.hardware.attach(part)
+    }
+
+    /// For a display that has come, or come back.
+    fn take_up_list(&mut self, listed: ModeList) {
+        let Ok(modes) = Modes::new(&self.board, listed) else { return };
+        let wanted = self.sequencer.wanted_mode();
+        let requested = Some(wanted).filter(|wanted| *wanted != self.modes.usual);
+        let mode = requested.and_then(|mode| modes.choose(&self.board, mode.mode()).ok());
+        if let Some(mode) = mode.or(Some(modes.usual)).filter(|mode| *mode != wanted) {
+            self.send_command(SequencerCommand::SetMode(mode));
+        }
+        self.modes = modes;
+    }
+
+    /// Goes to the mode that the UI can draw in, and tells why.
+    fn follow_ui(&mut self, what: &str, mode: Mode) {
+        let wanted = self.sequencer.wanted_mode();
+        let Ok(legal) = LegalMode::new(&self.board.profile, mode) else { return };
+        if legal != wanted {
+            let (from, to) = (wanted.mode().refresh_hz(), mode.refresh_hz());
+            let why = format!("at {from:.3} Hz the UI {what}, so the rate is now {to:.3} Hz");
+            let error = Error::ModeRefused(why.clone());
+            self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
+            self.outbox.warn("UI's rate", Some(why));
+            self.details.request = "the UI needs another refresh rate";
+            self.send_command(SequencerCommand::SetMode(legal));
+        }
     }
 
     fn hold(&mut self, hold: Hold, reason: Option<String>) {
@@ -340,6 +387,11 @@ impl<H: Hardware> Policy<H> {
                 Step::Wait(deadline) => return deadline,
                 Step::Do(Action::Switch(output, on)) => self.switch(output, on),
                 Step::Do(Action::Display(op)) if self.hardware.has(PartId::Display) => {
+                    let sequencer = &self.sequencer;
+                    if op == DisplayOp::Claim && sequencer.is_changing_mode() && sequencer.is_lit()
+                    {
+                        self.hardware.send_to_display(DisplayCommand::WatchUi);
+                    }
                     self.hardware.send_to_display(DisplayCommand::Run(op));
                 }
                 Step::Do(Action::Display(_)) => self.send_command(SequencerCommand::DisplayLost),
@@ -403,8 +455,8 @@ impl<H: Hardware> Policy<H> {
     }
 
     fn save_requested(&mut self) {
-        let mode =
-            Some(self.sequencer.wanted_mode().mode()).filter(|mode| *mode != self.board.mode);
+        let mode = Some(self.sequencer.wanted_mode()).filter(|mode| *mode != self.modes.usual);
+        let mode = mode.map(LegalMode::mode);
         let requested = Requested { on: Some(self.sequencer.requested_on()), mode };
         if requested != self.saved {
             let _ = self.session.save(&requested);
@@ -514,6 +566,7 @@ impl<H: Hardware> Policy<H> {
                 Signal::Illegal => self.foreign_mode.unwrap_or(wanted),
                 Signal::Off | Signal::Unsure => wanted,
             },
+            is_mode_fixed: self.modes.listed.is_fixed,
             measured_hz: self.measured_hz,
             link: sequencer.link(),
             powered: sequencer.is_powered(),

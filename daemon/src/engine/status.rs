@@ -11,6 +11,8 @@ pub struct Status {
     pub reason: String,
     /// The mode on the wire, or else the one that the next power-on sets.
     pub mode: Mode,
+    /// The display driver can send no other.
+    pub is_mode_fixed: bool,
     pub measured_hz: Option<f64>,
     pub link: LinkState,
     /// VDD is up.
@@ -55,6 +57,7 @@ impl Status {
             state: State::Starting,
             reason: "paneld is starting".into(),
             mode,
+            is_mode_fixed: false,
             measured_hz: None,
             link: LinkState::Unwatched,
             powered: false,

@@ -14,7 +14,7 @@ use zbus::Connection;
 use crate::engine::Engine;
 use crate::sys::{LiveBoard, Warnings};
 use crate::systemd::{
-    Helper, HelperRequest,
+    Helper, HelperRequest, has_loan,
     logind::{ManagerProxy, inhibit, manager},
 };
 
@@ -66,6 +66,20 @@ impl Logind {
             }) => ended,
             ended = self.hold_panel(bus, &manager, &heard) => ended,
             never = self.hold_power_key(&heard) => match never {},
+            () = self.thaw_ui_at_shutdown(heard.subscribe()) => Ok(()),
+        }
+    }
+
+    /// A frozen UI could not end when it is told to. It gets no master, so it cannot send a signal.
+    async fn thaw_ui_at_shutdown(&self, mut heard: watch::Receiver<Heard>) {
+        while heard.wait_for(|heard| heard.shutting_down).await.is_ok() {
+            self.engine.until_held_down().await;
+            if has_loan() {
+                let helper = self.helper.clone();
+                let _ =
+                    tokio::task::spawn_blocking(move || helper.run(HelperRequest::ThawUi)).await;
+            }
+            let _ = heard.wait_for(|heard| !heard.shutting_down).await;
         }
     }
 

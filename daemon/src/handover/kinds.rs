@@ -10,14 +10,31 @@ pub trait Handover: Send {
     /// Asks the UI to drop master. The caller then tries to take it until the deadline.
     fn request_master(&mut self, screen: &mut dyn Screen) -> DeviceResult;
     fn taken(&mut self) {}
-    /// The deadline has passed.
-    fn refused_by(&mut self, _holder: &str) {}
+    /// The deadline has passed. `None` if there is no way to force the UI; otherwise the caller
+    /// tries once more.
+    fn refused_by(&mut self, _holder: &str, _screen: &mut dyn Screen) -> Option<DeviceResult> {
+        None
+    }
     /// `new_mode` is true if the mode is not the one that the UI left.
-    fn give_back(&mut self, screen: &mut dyn Screen, new_mode: bool) -> DeviceResult;
+    fn give_back(&mut self, screen: &mut dyn Screen, new_mode: bool) -> DeviceResult<Comeback>;
+    /// The panel is off, and paneld is stopping for good.
+    fn leave(&mut self, _screen: &mut dyn Screen) -> DeviceResult {
+        Ok(())
+    }
     /// Follows what is under way. True while it has to be called again soon.
     fn poll(&mut self) -> bool {
         false
     }
+}
+
+/// How the UI gets the display back.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comeback {
+    /// It knows that it was away.
+    Told,
+    /// It carries on where it was, knowing nothing.
+    Thawed,
+    Restarted,
 }
 
 /// paneld stays master, and revokes the UI's lease.
@@ -28,8 +45,8 @@ impl Handover for Lease {
         Ok(())
     }
 
-    fn give_back(&mut self, _screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult {
-        Ok(())
+    fn give_back(&mut self, _screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult<Comeback> {
+        Ok(Comeback::Told)
     }
 }
 
@@ -43,9 +60,10 @@ impl Handover for Unit {
         self.0.manage_unit(HelperRequest::StopUi).during("stop the UI")
     }
 
-    fn give_back(&mut self, screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult {
+    fn give_back(&mut self, screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult<Comeback> {
         screen.drop_master()?;
-        self.0.manage_unit(HelperRequest::StartUi).during("start the UI")
+        self.0.manage_unit(HelperRequest::StartUi).during("start the UI")?;
+        Ok(Comeback::Restarted)
     }
 }
 
@@ -63,7 +81,7 @@ impl Handover for Signal {
         Ok(())
     }
 
-    fn give_back(&mut self, screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult {
-        screen.drop_master()
+    fn give_back(&mut self, screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult<Comeback> {
+        screen.drop_master().map(|()| Comeback::Told)
     }
 }

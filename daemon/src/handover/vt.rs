@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::kinds::Handover;
+use super::kinds::{Comeback, Handover};
 use crate::ports::{DeviceResult, During, Screen, Ui};
 use crate::sys::{LiveBoard, Store, Stored};
 use crate::systemd::HelperRequest;
@@ -107,13 +107,14 @@ impl Handover for Vt {
         }
     }
 
-    fn refused_by(&mut self, holder: &str) {
+    fn refused_by(&mut self, holder: &str, _screen: &mut dyn Screen) -> Option<DeviceResult> {
         if !self.is_on_ours() {
             let _ = self.session.save(&Unanswered(holder.to_owned()));
         }
+        None
     }
 
-    fn give_back(&mut self, screen: &mut dyn Screen, new_mode: bool) -> DeviceResult {
+    fn give_back(&mut self, screen: &mut dyn Screen, new_mode: bool) -> DeviceResult<Comeback> {
         let config = &self.board.get().config.display;
         let ui = config.unit.as_ref().map(|_| self.ui.clone());
         let manage = |request| ui.as_ref().map_or(Ok(()), |ui| ui.manage_unit(request));
@@ -123,11 +124,12 @@ impl Handover for Vt {
         if self.switch_back()? && new_mode && config.ui_may_restore_mode() {
             // Only its first frame shows whether the UI keeps the new mode.
             let give_up = Instant::now() + config.deadline();
-            while screen.shows_own_frame() && Instant::now() < give_up {
+            while screen.ui_frames().is_empty() && Instant::now() < give_up {
                 std::thread::sleep(POLL_FIRST_FRAME);
             }
         }
-        manage(HelperRequest::StartUi).during("start the UI").and(ended.during("stop the UI"))
+        manage(HelperRequest::StartUi).during("start the UI").and(ended.during("stop the UI"))?;
+        Ok(if new_mode && ui.is_some() { Comeback::Restarted } else { Comeback::Told })
     }
 
     fn poll(&mut self) -> bool {

@@ -3,55 +3,84 @@
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::process::Command;
+use std::sync::Mutex;
 
+use paneld_board::Config;
 use paneld_board::config::Display;
-use paneld_board::{Config, devices};
+use paneld_board::devices::{self, Connector};
 
+use super::cgroup::Cgroup;
+use super::loan::{self, Loan};
+use super::unit::{Processes, systemctl};
 use super::{crc, input};
-use crate::systemd::{Answer, CONSOLE_STOPPED, HelperRequest, logind};
+use crate::sys::threads::lock;
+use crate::systemd::{Answer, CONSOLE_STOPPED, HelperRequest, UiState, logind};
 
-pub fn perform(config: &Config, request: HelperRequest) -> io::Result<Answer> {
-    let display = &config.display;
-    let done = |()| Answer::default();
-    let opened = |fd| Answer { text: String::new(), fds: vec![fd] };
-    let connector =
-        || devices::find_connector(display.connector.as_deref(), &devices::connectors());
-    match request {
-        HelperRequest::StartUi => {
-            // Each handover is a start, and must not use up the unit's start limit.
-            let _ = manage_ui(display, &["reset-failed"]);
-            // The UI is ordered after paneld, so waiting for it could never end.
-            manage_ui(display, &["--no-block", "start"]).map(done)
+/// It keeps what is slow to look up, since the backlight waits for a handover.
+#[derive(Default)]
+pub struct Root {
+    connector: Mutex<Option<Connector>>,
+    processes: Mutex<Processes>,
+}
+
+impl Root {
+    pub fn perform(&self, config: &Config, request: HelperRequest) -> io::Result<Answer> {
+        let display = &config.display;
+        let done = |()| Answer::default();
+        let said = |text| Answer { text, fds: Vec::new() };
+        let opened = |fd| Answer { text: String::new(), fds: vec![fd] };
+        match request {
+            HelperRequest::StartUi => start_ui(display, "start").map(done),
+            HelperRequest::RestartUi => start_ui(display, "restart").map(done),
+            // A stop that is ordered after paneld's own would wait for it.
+            HelperRequest::StopUi => {
+                manage_ui(display, &["--no-block", "--job-mode=ignore-dependencies", "stop"])
+                    .map(done)
+            }
+            HelperRequest::KillUi => manage_ui(display, &["kill", "--signal=KILL"]).map(done),
+            HelperRequest::EndUi => manage_ui(display, &["stop"]).map(done),
+            HelperRequest::FreezeUi => {
+                Loan::take(&self.ui_cgroups(display)?, &self.connector(display)?.card).map(done)
+            }
+            HelperRequest::ThawUi => Loan::load().map_or(Ok(()), |loan| loan.thaw()).map(done),
+            HelperRequest::ResumeUi => self.resume_ui(display).map(|state| said(state.to_string())),
+            HelperRequest::NameHolder => {
+                let card = self.connector(display).ok().map(|connector| connector.card);
+                let holder = card.and_then(|card| devices::master_holder(&card));
+                Ok(said(holder.map(|holder| holder.to_string()).unwrap_or_default()))
+            }
+            HelperRequest::StopConsole => stop_console().map(done),
+            HelperRequest::FindCrc => crc::find(&self.connector(display)?)
+                .map(opened)
+                .map_err(|error| io::Error::other(format!("debugfs offers none ({error})"))),
+            HelperRequest::Inhibit => on_system_bus(logind::inhibit).map(opened),
+            HelperRequest::InhibitPowerKey if config.remote.power_key => {
+                on_system_bus(logind::inhibit_power_key).map(opened)
+            }
+            HelperRequest::InhibitPowerKey => Err(io::Error::other("remote.power_key is not set")),
+            HelperRequest::OpenInputs => input::open(&config.remote),
         }
-        // A stop that is ordered after paneld's own would wait for it.
-        HelperRequest::StopUi => {
-            manage_ui(display, &["--no-block", "--job-mode=ignore-dependencies", "stop"]).map(done)
+    }
+
+    fn connector(&self, display: &Display) -> io::Result<Connector> {
+        let mut known = lock(&self.connector);
+        if known.as_ref().is_none_or(|connector| !connector.sys_path.exists()) {
+            let name = display.connector.as_deref();
+            *known = devices::find_connector(name, &devices::connectors()).ok();
         }
-        HelperRequest::KillUi => manage_ui(display, &["kill", "--signal=KILL"]).map(done),
-        HelperRequest::EndUi => manage_ui(display, &["stop"]).map(done),
-        HelperRequest::NameHolder => {
-            let holder =
-                connector().ok().and_then(|connector| devices::master_holder(&connector.card));
-            Ok(Answer {
-                text: holder.map(|holder| holder.to_string()).unwrap_or_default(),
-                fds: Vec::new(),
-            })
+        known.clone().ok_or_else(|| io::Error::other("the connector is not there"))
+    }
+
+    fn ui_cgroups(&self, display: &Display) -> io::Result<Vec<Cgroup>> {
+        lock(&self.processes).cgroups(display.unit.as_deref())
+    }
+
+    fn resume_ui(&self, display: &Display) -> io::Result<UiState> {
+        // A loan is repaid even if the config has since stopped naming the unit.
+        if Loan::load().map_or(Ok(false), Loan::repay)? || display.unit.is_none() {
+            return Ok(UiState::Running);
         }
-        HelperRequest::StopConsole => stop_console().map(done),
-        HelperRequest::FindCrc => {
-            let fd = crc::find(
-                &connector().map_err(|_| io::Error::other("the connector is not there"))?,
-            );
-            fd.map(opened)
-                .map_err(|error| io::Error::other(format!("debugfs offers none ({error})")))
-        }
-        HelperRequest::Inhibit => on_system_bus(logind::inhibit).map(opened),
-        HelperRequest::InhibitPowerKey if config.remote.power_key => {
-            on_system_bus(logind::inhibit_power_key).map(opened)
-        }
-        HelperRequest::InhibitPowerKey => Err(io::Error::other("remote.power_key is not set")),
-        HelperRequest::OpenInputs => input::open(&config.remote),
+        loan::ui_state(&self.ui_cgroups(display)?, &self.connector(display)?.card)
     }
 }
 
@@ -62,16 +91,14 @@ fn on_system_bus<T>(call: impl AsyncFnOnce(&zbus::Connection) -> zbus::Result<T>
 }
 
 fn manage_ui(display: &Display, arguments: &[&str]) -> io::Result<()> {
-    let unit =
-        display.unit.as_deref().ok_or(io::Error::other("the config names no display.unit"))?;
-    let mut command = Command::new("systemctl");
-    command.args(arguments).args(["--", unit]).env_remove("NOTIFY_SOCKET");
-    let output =
-        command.output().map_err(|e| io::Error::other(format!("cannot run systemctl: {e}")))?;
-    match output.status.success() {
-        true => Ok(()),
-        false => Err(io::Error::other(String::from_utf8_lossy(&output.stderr).trim())),
-    }
+    systemctl(display.unit.as_deref(), arguments).map(drop)
+}
+
+fn start_ui(display: &Display, verb: &str) -> io::Result<()> {
+    // Each handover is a start, and must not use up the unit's start limit.
+    let _ = manage_ui(display, &["reset-failed"]);
+    // The UI is ordered after paneld, so waiting for it could never end.
+    manage_ui(display, &["--no-block", verb])
 }
 
 /// fbdev emulation sets a mode whenever it likes, even against a master. This ends that for the boot.

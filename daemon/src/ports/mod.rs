@@ -15,5 +15,5 @@ pub use lines::{Dimmer, Fader, InputEvent, InputLine, Level, Switch};
 pub use part::{HotplugEvent, Part, PartId};
 pub use remote::{Key, RemoteControl, RemoteEvent, Unread};
 pub use sampler::{Sampler, Sensor};
-pub use screen::{CrtcPoll, Lease, Screen};
+pub use screen::{CrtcPoll, Lease, ModeList, PlaneState, Screen};
 pub use ui::{Releases, Ui};

@@ -4,7 +4,7 @@ use drm_modes::Mode;
 use paneld_sequencer::{Input, Output};
 
 use super::lines::{InputLine, Level, Switch};
-use super::screen::Screen;
+use super::screen::{ModeList, Screen};
 
 /// A device that has been opened, and the state that it was found in.
 pub enum Part {
@@ -34,6 +34,10 @@ impl Part {
             Self::Input { input, .. } => PartId::Input(*input),
             Self::Display { .. } => PartId::Display,
         }
+    }
+
+    pub fn listed_modes(&self) -> Option<ModeList> {
+        if let Self::Display { screen, .. } = self { Some(screen.listed_modes()) } else { None }
     }
 
     pub fn is_vdd_on(&self) -> bool {

@@ -4,12 +4,14 @@
 //! holder, so a handover has to get the UI to drop it. A lease lets the UI commit while paneld
 //! stays master, and paneld can revoke it. Reading the CRTC's state needs neither.
 
+use std::collections::BTreeMap;
 use std::os::fd::{AsFd, OwnedFd};
 use std::time::Duration;
 
 use drm_modes::Mode;
 use paneld_patterns::Picture;
 use paneld_sequencer::Vblank;
+use serde::{Deserialize, Serialize};
 
 use super::error::{DeviceResult, Error};
 
@@ -19,6 +21,25 @@ pub struct Lease {
     pub connector: u32,
     pub crtc: u32,
     pub plane: u32,
+}
+
+/// The modes that the connector lists, the preferred one first.
+#[derive(Clone, Default)]
+pub struct ModeList {
+    pub modes: Vec<Mode>,
+    /// The driver sends its first mode, whichever is asked for.
+    pub is_fixed: bool,
+}
+
+/// What one plane shows of the UI's picture.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PlaneState {
+    pub plane: u32,
+    pub frame: u32,
+    /// The frame's width, height and format. They tell it from a later frame with the same id.
+    pub layout: [u32; 3],
+    /// Those that paneld's own commits change, by name.
+    pub properties: BTreeMap<String, u64>,
 }
 
 pub struct CrtcPoll {
@@ -39,9 +60,15 @@ pub trait Screen: AsFd + Send {
     fn lease(&mut self) -> Result<Lease, Error>;
     /// Makes the display ready for the UI, with no picture of paneld's left on it.
     fn offer(&mut self) -> DeviceResult;
-    /// The UI has not drawn yet.
-    fn shows_own_frame(&self) -> bool;
+    /// The ids of the UI's frames that are on screen. They change as it draws.
+    fn ui_frames(&self) -> Vec<u32>;
+    /// What the UI shows, for [`Self::restore_planes`]. Empty unless it has a frame on screen.
+    fn save_planes(&mut self) -> Vec<PlaneState>;
+    /// For the master. Frames that are gone by now are left out.
+    fn restore_planes(&mut self, planes: &[PlaneState]) -> DeviceResult;
 
+    /// Quick, unlike the rest.
+    fn listed_modes(&self) -> ModeList;
     /// Gets a frame and has the driver check the mode.
     fn prepare(&mut self, mode: Mode) -> DeviceResult;
     /// Makes that frame black, unless it is already.

@@ -3,13 +3,15 @@
 use std::io;
 use std::sync::atomic::AtomicU32;
 
-use crate::systemd::HelperRequest;
+use crate::systemd::{HelperRequest, UiState};
 
 pub trait Ui: Send + Sync {
     /// The name and number of the process that is DRM master.
     fn holder(&self) -> String;
-    /// Starts, stops or kills `display.unit`.
+    /// Starts, stops, kills, freezes or thaws `display.unit`.
     fn manage_unit(&self, request: HelperRequest) -> io::Result<()>;
+    /// Undoes a freeze, once paneld has dropped master.
+    fn resume(&self) -> io::Result<UiState>;
     fn active_vt(&self) -> io::Result<u8>;
     /// Asks for the switch, which happens only once the program on the active VT agrees.
     fn activate_vt(&self, number: u8) -> io::Result<()>;

@@ -9,5 +9,8 @@ mod session;
 pub mod stop;
 
 pub use fd_store::Inherited;
-pub use helper::{Answer, CONSOLE_STOPPED, Helper, HelperRequest, MOST_FDS};
+pub use helper::{
+    Answer, CONSOLE_STOPPED, HELPER_FOLDER, Helper, HelperRequest, LOAN_FILE, LONGEST_ANSWER,
+    MOST_FDS, UiState, has_loan,
+};
 pub use session::{BoardInUse, OffSince, Requested, Starts};

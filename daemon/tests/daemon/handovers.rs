@@ -70,3 +70,41 @@ async fn a_unit_is_stopped_and_started_and_killed_if_it_outlasts_a_stop() {
         log.rfind("wire=\"vdd\" active=false") > log.find("kill-ui") && !log.contains("mistreated")
     );
 }
+
+const FREEZE: &str = "[display]\nhandover = \"freeze\"\nunit = \"kodi.service\"\n";
+
+#[tokio::test]
+async fn a_stock_ui_is_frozen_and_resumed_even_when_it_hangs_or_paneld_stops() {
+    let mut simulation = Simulation::lit(T320, FREEZE).await;
+    simulation.panel.set_refresh_rate("50").await.unwrap();
+    simulation.faults.set_ui_hung(true).await.unwrap();
+    simulation.panel.power_off().await.unwrap();
+    assert_eq!(steps(&simulation), "resume-ui freeze-ui resume-ui freeze-ui");
+    simulation.assert_unharmed().await;
+    simulation.stop_daemon();
+    assert!(steps(&simulation).ends_with("freeze-ui resume-ui"));
+}
+
+#[tokio::test]
+async fn a_ui_that_keeps_running_is_thawed_as_soon_as_the_display_is_taken() {
+    let simulation = Simulation::lit(T320, &format!("{FREEZE}keep_running = true")).await;
+    simulation.panel.power_off().await.unwrap();
+    assert_eq!(steps(&simulation), "resume-ui freeze-ui thaw-ui");
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_hung_ui_with_a_unit_is_frozen_after_the_deadline_and_only_then() {
+    for handover in ["vt", "signal"] {
+        let config = FREEZE.replace("freeze", handover) + "deadline = \"1s\"";
+        let simulation = Simulation::lit(T320, &config).await;
+        for hung in [false, true] {
+            assert!(!steps(&simulation).contains("freeze-ui"), "{handover}");
+            simulation.faults.set_ui_hung(hung).await.unwrap();
+            simulation.panel.power_off().await.unwrap();
+            simulation.panel.power_on().await.unwrap();
+        }
+        assert!(steps(&simulation).contains("freeze-ui resume-ui"), "{handover}");
+        simulation.assert_unharmed().await;
+    }
+}

@@ -19,6 +19,8 @@ pub struct Frames {
     /// The same memory in the format of pictures, while it holds one.
     picture: Option<Framebuffer>,
     is_black: bool,
+    /// Keeps the UI's cursor while its plane is off.
+    pub cursor: Option<Framebuffer>,
 }
 
 fn picture_format(pipe: &Pipe, board: &Board) -> PixelFormat {
@@ -31,7 +33,7 @@ fn on_primary(pipe: &Pipe) -> Option<framebuffer::Handle> {
 }
 
 /// The primary plane has a frame of this process or of an earlier one.
-pub fn shows_ours(pipe: &Pipe) -> bool {
+fn shows_ours(pipe: &Pipe) -> bool {
     on_primary(pipe).is_some_and(|shown| pipe.card.own_frames().contains(&shown))
 }
 
@@ -94,7 +96,8 @@ impl Frames {
 
     pub fn drop_picture(&mut self, pipe: &Pipe) {
         self.picture = None;
-        pipe.card.collect_frames(self.plain_id().as_slice());
+        let keep: Vec<_> = self.plain.iter().chain(&self.cursor).map(|frame| frame.id).collect();
+        pipe.card.collect_frames(&keep);
     }
 
     fn plain_id(&self) -> Option<framebuffer::Handle> {

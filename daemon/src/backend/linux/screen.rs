@@ -15,10 +15,12 @@ use paneld_board::devices::{self, Connector};
 use paneld_patterns::Picture;
 use paneld_sequencer::Vblank;
 
-use super::frames::{self, Frames};
+use super::frames::Frames;
 use super::host::{Host, Scanout};
-use super::kms::{Card, Pipe, Tripwire, latest_vblank};
-use crate::ports::{CrtcPoll, DeviceResult, During, Error, Lease, Part, Screen};
+use super::kms::{Card, Listed, Pipe, Tripwire, latest_vblank, planes};
+use crate::ports::{
+    CrtcPoll, DeviceResult, During, Error, Lease, ModeList, Part, PlaneState, Screen,
+};
 use crate::systemd::{CONSOLE_STOPPED, HelperRequest, fd_store};
 
 /// Polling serves where the tripwire cannot: with the CRTC off, or a driver that counts no vblanks.
@@ -32,7 +34,9 @@ pub struct KmsScreen {
     pipe: Pipe,
     /// Where the next modeset moves the connector, since the present CRTC cannot do that mode.
     next_pipe: Option<Pipe>,
+    /// As master, so that the driver has really done it.
     is_probed: bool,
+    listed: Listed,
     /// No modeset is known since boot, so a bootloader's signal may run behind an idle CRTC.
     may_hide_signal: bool,
     frames: Frames,
@@ -83,7 +87,8 @@ impl KmsScreen {
         let may_hide_signal = is_soc && first_this_boot && mode.is_none();
         let screen = Self {
             next_pipe: None,
-            is_probed: false,
+            is_probed: pipe.card.is_master(),
+            listed: pipe.probe(&host.board.get().profile.link)?,
             may_hide_signal,
             host: host.clone(),
             connector: connector.clone(),
@@ -165,8 +170,25 @@ impl Screen for KmsScreen {
         if !self.leased && self.frames.needs_black(&self.pipe) { self.show_black() } else { Ok(()) }
     }
 
-    fn shows_own_frame(&self) -> bool {
-        frames::shows_ours(&self.pipe)
+    fn ui_frames(&self) -> Vec<u32> {
+        planes::foreign_frames(&self.pipe)
+    }
+
+    fn save_planes(&mut self) -> Vec<PlaneState> {
+        let (saved, cursor) = planes::save(&self.pipe);
+        if !saved.is_empty() {
+            self.frames.cursor = cursor;
+        }
+        saved
+    }
+
+    fn restore_planes(&mut self, saved: &[PlaneState]) -> DeviceResult {
+        let cursor = self.frames.cursor.as_ref().map(|cursor| cursor.id);
+        planes::restore(&self.pipe, saved, cursor).during("put the UI's picture back")
+    }
+
+    fn listed_modes(&self) -> ModeList {
+        ModeList { modes: self.listed.modes(), is_fixed: false }
     }
 
     fn lease(&mut self) -> Result<Lease, Error> {
@@ -192,14 +214,15 @@ impl Screen for KmsScreen {
     fn prepare(&mut self, mode: Mode) -> DeviceResult {
         let board = self.host.board.get();
         if !self.is_probed {
-            self.pipe.probe().during("probe the connector")?;
+            self.listed = self.pipe.probe(&board.profile.link).during("probe the connector")?;
             self.is_probed = true;
         }
         let frame = self
             .frames
             .uncleared(&self.pipe, &board)
             .during("get a frame of display memory (`panelctl doctor` checks for enough)")?;
-        let test = |pipe: &Pipe| pipe.set_mode(&self.pipe, mode, &board.profile.link, frame, true);
+        let (link, info) = (&board.profile.link, self.listed.modeinfo(mode, &board.profile.link));
+        let test = |pipe: &Pipe| pipe.set_mode(&self.pipe, &info, link, frame, true);
         self.next_pipe = None;
         if let Err(refusal) = test(&self.pipe) {
             // The CRTCs of one SoC often differ in the largest mode that they can do.
@@ -219,7 +242,8 @@ impl Screen for KmsScreen {
         let board = self.host.board.get();
         let black = self.frames.black(&self.pipe, &board);
         let (pipe, link) = (self.next_pipe.as_ref().unwrap_or(&self.pipe), &board.profile.link);
-        let result = black.and_then(|black| pipe.set_mode(&self.pipe, mode, link, black, false));
+        let info = self.listed.modeinfo(mode, link);
+        let result = black.and_then(|black| pipe.set_mode(&self.pipe, &info, link, black, false));
         self.may_hide_signal = false;
         if let Some(pipe) = self.next_pipe.take_if(|_| result.is_ok()) {
             self.pipe = pipe;

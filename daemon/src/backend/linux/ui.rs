@@ -6,7 +6,7 @@ use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
 
 use crate::ports::Ui;
-use crate::systemd::{Helper, HelperRequest};
+use crate::systemd::{Helper, HelperRequest, UiState};
 
 nix::ioctl_write_int_bad!(vt_activate, 0x5606);
 
@@ -18,6 +18,10 @@ impl Ui for Helper {
 
     fn manage_unit(&self, request: HelperRequest) -> io::Result<()> {
         self.run(request).map(drop)
+    }
+
+    fn resume(&self) -> io::Result<UiState> {
+        self.run(HelperRequest::ResumeUi)?.parse().map_err(io::Error::other)
     }
 
     fn active_vt(&self) -> io::Result<u8> {

@@ -14,11 +14,14 @@ use paneld_patterns::Picture;
 use paneld_sequencer::Vblank;
 
 use super::panel::Target;
+use super::picture::Picture as UiPicture;
 use super::simulator::Simulator;
 use super::ui::UI_VT;
-use crate::ports::{CrtcPoll, DeviceResult, During, Error, Lease, Sampler, Screen, Ui};
+use crate::ports::{
+    CrtcPoll, DeviceResult, During, Error, Lease, ModeList, PlaneState, Sampler, Screen, Ui,
+};
 use crate::sys::{Mailbox, clock};
-use crate::systemd::HelperRequest;
+use crate::systemd::{HelperRequest, UiState};
 
 pub struct SimulatedScreen {
     pub simulator: Simulator,
@@ -84,8 +87,25 @@ impl Screen for SimulatedScreen {
         Ok(())
     }
 
-    fn shows_own_frame(&self) -> bool {
-        !self.simulator.with(|panel| panel.ui.has_display)
+    /// A moving picture has a new frame every millisecond.
+    fn ui_frames(&self) -> Vec<u32> {
+        self.simulator.with(|panel| {
+            let moves = panel.ui.picture == UiPicture::Moving && !panel.ui.hung;
+            let frame = if moves { (clock::now().0 / 1_000_000) as u32 } else { 0 };
+            panel.ui.has_display.then_some(frame).into_iter().collect()
+        })
+    }
+
+    fn save_planes(&mut self) -> Vec<PlaneState> {
+        Vec::new()
+    }
+
+    fn restore_planes(&mut self, _planes: &[PlaneState]) -> DeviceResult {
+        Ok(())
+    }
+
+    fn listed_modes(&self) -> ModeList {
+        ModeList::default()
     }
 
     fn prepare(&mut self, mode: Mode) -> DeviceResult {
@@ -148,11 +168,23 @@ impl Ui for Simulator {
     fn manage_unit(&self, request: HelperRequest) -> io::Result<()> {
         tracing::info!(%request, "the simulated UI's unit: {request}");
         self.with(|panel| {
-            panel.ui.unit_runs = request == HelperRequest::StartUi;
-            panel.ui.hung &= request != HelperRequest::KillUi;
-            panel.ui.resume();
+            let ui = &mut panel.ui;
+            match request {
+                HelperRequest::FreezeUi => (ui.has_display, ui.is_borrowed_from) = (false, true),
+                HelperRequest::ThawUi => {}
+                HelperRequest::ResumeUi => ui.is_borrowed_from = false,
+                HelperRequest::StartUi | HelperRequest::RestartUi => ui.unit_runs = true,
+                _ => ui.unit_runs = false,
+            }
+            ui.hung &= request != HelperRequest::KillUi;
+            ui.resume();
         });
         Ok(())
+    }
+
+    fn resume(&self) -> io::Result<UiState> {
+        self.manage_unit(HelperRequest::ResumeUi)?;
+        Ok(if self.with(|panel| panel.ui.unit_runs) { UiState::Running } else { UiState::Stopped })
     }
 
     fn active_vt(&self) -> io::Result<u8> {

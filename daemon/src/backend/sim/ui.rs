@@ -12,6 +12,8 @@ pub struct SimulatedUi {
     /// It keeps the display whatever it is told.
     pub hung: bool,
     pub unit_runs: bool,
+    /// Its master has been taken from it.
+    pub is_borrowed_from: bool,
     /// The VT that was last switched to, which is active unless the UI hangs.
     pub vt: u8,
     /// The serial of the latest `ReleaseRequested` at the time when it got the display.
@@ -28,6 +30,7 @@ impl Default for SimulatedUi {
             has_display: false,
             hung: false,
             unit_runs: true,
+            is_borrowed_from: false,
             vt: UI_VT,
             serial: 0,
             asked_at: None,
@@ -39,7 +42,7 @@ impl Default for SimulatedUi {
 impl SimulatedUi {
     /// Takes the free display, if it is running and in front.
     pub fn resume(&mut self) {
-        self.has_display |= self.unit_runs && self.vt == UI_VT;
+        self.has_display |= self.unit_runs && self.vt == UI_VT && !self.is_borrowed_from;
     }
 
     /// Lets go if it was `told` to, or has lost its unit or its VT. True if it has no display then.

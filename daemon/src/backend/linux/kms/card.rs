@@ -8,6 +8,8 @@ use std::os::fd::{AsFd, BorrowedFd};
 use drm::control::{Device, ResourceHandle, property};
 use drm::{ClientCapability, Device as _};
 
+use crate::sys::is_master;
+
 pub struct Card(File);
 
 impl AsFd for Card {
@@ -28,10 +30,8 @@ impl Card {
         Ok(card)
     }
 
-    /// Authenticating is for masters only, so a token that cannot be right tells without effect.
     pub fn is_master(&self) -> bool {
-        let attempt = drm_ffi::auth::auth_magic_token(self.as_fd(), 0);
-        attempt.is_err_and(|error| error.raw_os_error() == Some(nix::libc::EINVAL))
+        is_master(self.as_fd())
     }
 }
 

@@ -31,16 +31,17 @@ struct Buffer<'a> {
 }
 
 impl<'a> Buffer<'a> {
-    /// It needs DRM master.
+    /// It needs DRM master or `CAP_SYS_ADMIN`.
     fn behind(card: &'a Arc<Card>, id: framebuffer::Handle) -> io::Result<Self> {
         let info = drm_ffi::mode::get_framebuffer2(card.as_fd(), id.into())?;
         let size = (info.width, info.height);
         Ok(Self { card, handle: info.handles[0], size, pitch: info.pitches[0] })
     }
 
-    fn add_framebuffer(&self, format: PixelFormat) -> io::Result<Framebuffer> {
+    /// `code` is how the display reads it, and `format` how it is drawn in.
+    fn add_framebuffer(&self, code: DrmFourcc, format: PixelFormat) -> io::Result<Framebuffer> {
         let Self { card, handle, size, pitch } = *self;
-        let (fd, code) = (card.as_fd(), fourcc(format) as u32);
+        let (fd, code) = (card.as_fd(), code as u32);
         let (handles, pitches) = ([handle, 0, 0, 0], [pitch, 0, 0, 0]);
         let added = drm_ffi::mode::add_fb2(
             fd, size.0, size.1, code, &handles, &pitches, &[0; 4], &[0; 4], 0,
@@ -69,7 +70,7 @@ impl Framebuffer {
     pub fn new(card: &Arc<Card>, size: (u32, u32)) -> io::Result<Self> {
         let dumb = drm_ffi::mode::dumbbuffer::create(card.as_fd(), size.0, size.1, 32, 0)?;
         let buffer = Buffer { card, handle: dumb.handle, size, pitch: dumb.pitch };
-        buffer.add_framebuffer(PixelFormat::Xrgb8888)
+        buffer.add_framebuffer(DrmFourcc::Xrgb8888, PixelFormat::Xrgb8888)
     }
 
     /// On the memory of another framebuffer of ours.
@@ -78,7 +79,12 @@ impl Framebuffer {
         other: framebuffer::Handle,
         format: PixelFormat,
     ) -> io::Result<Self> {
-        Buffer::behind(card, other)?.add_framebuffer(format)
+        Buffer::behind(card, other)?.add_framebuffer(fourcc(format), format)
+    }
+
+    /// On the memory of another program's cursor, which is always ARGB8888.
+    pub fn cursor_alias(card: &Arc<Card>, cursor: framebuffer::Handle) -> io::Result<Self> {
+        Buffer::behind(card, cursor)?.add_framebuffer(DrmFourcc::Argb8888, PixelFormat::Xrgb8888)
     }
 
     pub fn size(&self) -> (u32, u32) {

@@ -3,18 +3,17 @@
 use std::io;
 use std::sync::Arc;
 
-use drm::control::atomic::AtomicModeReq;
 use drm::control::property::{Value, ValueType};
-use drm::control::{
-    AtomicCommitFlags, Device, ModeFlags, PlaneType, ResourceHandle, connector, crtc, plane,
-};
+use drm::control::{AtomicCommitFlags, Device, PlaneType, connector, crtc, plane};
 use drm_ffi::drm_mode_modeinfo;
 use drm_modes::Mode;
-use paneld_panels::{Level, Link};
+use paneld_panels::Link;
 use paneld_patterns::PixelFormat;
 
 use super::card::{Card, Properties};
+use super::commit::Commit;
 use super::framebuffer::{Framebuffer, fourcc};
+use super::modeinfo::{Listed, from_kernel};
 
 pub struct Pipe {
     pub card: Arc<Card>,
@@ -23,27 +22,6 @@ pub struct Pipe {
     pub primary: Properties<plane::Handle>,
     /// Overlays and cursors that can feed this CRTC, with whether each is an overlay.
     others: Vec<(Properties<plane::Handle>, bool)>,
-}
-
-/// A later value for a property replaces an earlier one.
-#[derive(Default)]
-struct Commit(AtomicModeReq);
-
-impl Commit {
-    fn set<T: ResourceHandle>(
-        &mut self,
-        on: &Properties<T>,
-        name: &str,
-        value: u64,
-    ) -> io::Result<()> {
-        self.0.add_raw_property(on.object.into(), on.info(name)?.handle(), value);
-        Ok(())
-    }
-
-    fn switch_off(&mut self, plane: &Properties<plane::Handle>) -> io::Result<()> {
-        self.set(plane, "FB_ID", 0)?;
-        self.set(plane, "CRTC_ID", 0)
-    }
 }
 
 fn id(handle: impl Into<u32>) -> u64 {
@@ -103,9 +81,16 @@ impl Pipe {
         Ok(pipes)
     }
 
-    /// A panel driver sets its bus format only when its connector is probed, which needs master.
-    pub fn probe(&self) -> io::Result<()> {
-        self.card.get_connector(self.connector.object, true).map(drop)
+    /// A panel driver lists its modes and sets its bus format only when its connector is probed.
+    /// That needs master; anyone else gets what the last probe found.
+    pub fn probe(&self, link: &Link) -> io::Result<Listed> {
+        let connector = self.card.get_connector(self.connector.object, self.card.is_master())?;
+        Ok(Listed::new(connector.modes(), link))
+    }
+
+    /// Every plane that can feed this CRTC, the primary one first.
+    pub fn all_planes(&self) -> impl Iterator<Item = &Properties<plane::Handle>> {
+        [&self.primary].into_iter().chain(self.others.iter().map(|(plane, _)| plane))
     }
 
     /// Another program has put the connector on another CRTC.
@@ -143,7 +128,7 @@ impl Pipe {
     pub fn set_mode(
         &self,
         from: &Self,
-        mode: Mode,
+        mode: &drm_mode_modeinfo,
         link: &Link,
         frame: &Framebuffer,
         test_only: bool,
@@ -156,7 +141,7 @@ impl Pipe {
         {
             commit.set(&self.connector, "max bpc", u64::from(link.bits).max(least).min(most))?;
         }
-        let Value::Blob(blob) = self.card.create_property_blob(&to_kernel(mode, link))? else {
+        let Value::Blob(blob) = self.card.create_property_blob(mode)? else {
             return Err(io::ErrorKind::InvalidData.into());
         };
         let mut flags = AtomicCommitFlags::ALLOW_MODESET;
@@ -187,7 +172,7 @@ impl Pipe {
         Ok(commit)
     }
 
-    fn without_other_planes(&self, mut commit: Commit) -> io::Result<Commit> {
+    pub(super) fn without_other_planes(&self, mut commit: Commit) -> io::Result<Commit> {
         for (plane, _) in &self.others {
             if self.card.get_plane(plane.object)?.crtc() == Some(self.crtc.object) {
                 commit.switch_off(plane)?;
@@ -218,52 +203,5 @@ impl Pipe {
             commit.set(&self.primary, "rotation", drm_ffi::DRM_MODE_ROTATE_0.into())?;
         }
         Ok(commit)
-    }
-}
-
-fn to_kernel(mode: Mode, link: &Link) -> drm_mode_modeinfo {
-    let [h_high, v_high] = link.sync_levels().map(|level| level == Level::High);
-    let hsync = if h_high { ModeFlags::PHSYNC } else { ModeFlags::NHSYNC };
-    let vsync = if v_high { ModeFlags::PVSYNC } else { ModeFlags::NVSYNC };
-    let mut info = drm_mode_modeinfo {
-        clock: mode.clock_khz,
-        hdisplay: mode.hdisplay,
-        hsync_start: mode.hsync_start,
-        hsync_end: mode.hsync_end,
-        htotal: mode.htotal,
-        vdisplay: mode.vdisplay,
-        vsync_start: mode.vsync_start,
-        vsync_end: mode.vsync_end,
-        vtotal: mode.vtotal,
-        vrefresh: mode.refresh_hz().round() as u32,
-        flags: (hsync | vsync).bits(),
-        type_: drm_ffi::DRM_MODE_TYPE_USERDEF,
-        ..Default::default()
-    };
-    let name = format!("{}x{}", mode.hdisplay, mode.vdisplay);
-    info.name.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte as _);
-    info
-}
-
-fn from_kernel(mode: drm::control::Mode) -> Mode {
-    let ((hdisplay, height), (hsync_start, hsync_end, htotal)) = (mode.size(), mode.hsync());
-    let (vsync_start, vsync_end, vtotal) = mode.vsync();
-    // The panel is judged by the lines that reach it between two vblanks.
-    let vdisplay = match mode.flags() {
-        flags if flags.contains(ModeFlags::INTERLACE) => height / 2,
-        flags if flags.contains(ModeFlags::DBLSCAN) => height.saturating_mul(2),
-        _ => height,
-    };
-    let clock_khz = mode.clock();
-    Mode {
-        clock_khz,
-        hdisplay,
-        hsync_start,
-        hsync_end,
-        htotal,
-        vdisplay,
-        vsync_start,
-        vsync_end,
-        vtotal,
     }
 }
