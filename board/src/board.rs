@@ -95,12 +95,6 @@ impl Board {
         self.lines().any(|(wired, _)| wired == role) || self.status_file(role).is_some()
     }
 
-    /// Whether the format-select pin is wired and has to be high.
-    pub fn raises_option_pin(&self) -> bool {
-        let high_selects = self.profile.pins.lvds_format.as_ref().map(|pin| pin.high);
-        self.is_wired(Role::LvdsFormat) && high_selects == self.config.link.lvds_format
-    }
-
     /// Settings that may not do what their author meant. See also [`Self::warnings`].
     pub fn remarks(&self) -> Vec<String> {
         let model = &self.profile.model;

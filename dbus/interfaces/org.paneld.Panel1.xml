@@ -30,8 +30,12 @@
     <property name="RecoveryCycles" type="u" access="read"/>
     <property name="RefreshRate" type="d" access="read"/>
     <property name="RefreshRates" type="as" access="read"/>
+    <property name="Remedy" type="s" access="read"/>
     <property name="Retrains" type="u" access="read"/>
     <property name="State" type="s" access="read"/>
+    <property name="Unkept" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
     <property name="VddFallAssumed" type="b" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>

@@ -82,6 +82,14 @@ pub trait Panel {
     #[zbus(property)]
     fn assumed(&self) -> zbus::Result<Vec<String>>;
 
+    /// What to do about a fault. Empty in any other state.
+    #[zbus(property)]
+    fn remedy(&self) -> zbus::Result<String>;
+
+    /// The intervals that paneld can neither keep nor measure, since it does not switch a wire.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn unkept(&self) -> zbus::Result<Vec<String>>;
+
     /// What needs attention but does not keep the panel dark.
     #[zbus(property)]
     fn warnings(&self) -> zbus::Result<Vec<String>>;

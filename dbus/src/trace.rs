@@ -10,7 +10,8 @@ use zbus::Type;
 pub struct Edge {
     /// Microseconds on `CLOCK_BOOTTIME`, taken when the change was complete.
     pub time_us: u64,
-    /// `vdd`, `pins`, `signal`, `backlight`, `htpdn`, `lockn`, `write_protect` or `i2c_enable`.
+    /// `vdd`, `pins`, `signal`, `backlight`, `htpdn`, `lockn`, `write_protect`, `i2c_enable`, or
+    /// the name of a further rail or line.
     pub wire: String,
     /// True for on, present or locked, whatever the pin's polarity.
     pub active: bool,
@@ -21,7 +22,8 @@ pub struct Edge {
 /// A measured interval beside its limits.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, Type)]
 pub struct Measured {
-    /// Its key in the profile's `[power]` table, such as `vdd_to_signal`.
+    /// Its key in the profile's `[power]` table, such as `vdd_to_signal`. The intervals of a further
+    /// rail or line have names of the same form.
     pub name: String,
     /// It began this long before the edge. Intervals from VDD begin once it has risen or decayed.
     /// An unknown rise is taken to be the slowest, or the fastest if the interval is then too long.

@@ -6,11 +6,13 @@
 
 #![doc(hidden)]
 
+mod auxiliaries;
 mod limits;
 #[cfg(test)]
 mod tests;
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::Duration;
 
 use drm_modes::Mode;
@@ -26,7 +28,8 @@ const LONG_AGO: Nanos = Nanos::MIN / 2;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Change {
     Vdd(bool),
-    OptionPin(bool),
+    /// A further rail, a control line or an option pin, by its place in [`Judge::with_auxiliaries`].
+    Auxiliary(usize, bool),
     /// WP, or the I2C enable.
     I2cPin(I2cPin, bool),
     Signal(Option<Mode>),
@@ -57,6 +60,10 @@ struct Wire {
     since: Nanos,
 }
 
+impl Wire {
+    const OFF: Self = Self { on: false, since: LONG_AGO };
+}
+
 /// The level of each wire at the panel, and when it last changed.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Judge {
@@ -70,7 +77,8 @@ pub struct Judge {
     /// The signal was last changed by something that is not being judged.
     signal_is_foreign: bool,
     vdd: Wire,
-    option_pin: Wire,
+    names: Arc<[String]>,
+    auxiliaries: Vec<Wire>,
     i2c_pins: [Wire; 2],
     signal: Wire,
     lock: Wire,
@@ -120,7 +128,7 @@ impl Judge {
         needs_lock: bool,
         glitch: Duration,
     ) -> Self {
-        let off = Wire { on: false, since: LONG_AGO };
+        let off = Wire::OFF;
         Self {
             fastest_rise: nanos(*rise.start()),
             slowest_rise: nanos(*rise.end()),
@@ -130,12 +138,20 @@ impl Judge {
             earlier_lock: LONG_AGO,
             signal_is_foreign: false,
             vdd: off,
-            option_pin: off,
+            names: Arc::default(),
+            auxiliaries: Vec::new(),
             i2c_pins: [off; 2],
             signal: off,
             lock: off,
             backlight: off,
         }
+    }
+
+    /// Names the further wires that it will be shown. One that the profile does not name is an option
+    /// pin, and one of the profile's that is left out counts as always on.
+    pub fn with_auxiliaries(self, names: impl IntoIterator<Item = String>) -> Self {
+        let names: Arc<[String]> = names.into_iter().collect();
+        Self { auxiliaries: vec![Wire::OFF; names.len()], names, ..self }
     }
 
     /// Takes in one change. A wire that is set to the level it has is no change.
@@ -151,7 +167,7 @@ impl Judge {
         let before = self.clone();
         let (wire, on) = match change {
             Change::Vdd(on) => (Some(&mut self.vdd), on),
-            Change::OptionPin(on) => (Some(&mut self.option_pin), on),
+            Change::Auxiliary(index, on) => (Some(&mut self.auxiliaries[index]), on),
             Change::I2cPin(pin, on) => (Some(&mut self.i2c_pins[pin as usize]), on),
             Change::Signal(mode) => (Some(&mut self.signal), mode.is_some()),
             Change::Lock(on) => (Some(&mut self.lock), on),
@@ -195,17 +211,14 @@ impl Judge {
             Change::Vdd(true) => {
                 findings.at_least("off time", self.vdd.since + self.fall, power.off_time)
             }
-            Change::OptionPin(true) => {
-                findings.require(self.vdd.on, "an option pin rose with VDD off");
-                findings.at_least("VDD to option pin", risen, power.vdd_to_pins);
-                findings.at_most("VDD to option pin", risen_at_best, power.vdd_to_pins);
-            }
+            Change::Auxiliary(index, true) => self.check_rise(power, &self.names[index], findings),
             Change::I2cPin(_, true) | Change::I2cTransfer => {
                 findings.require(self.vdd.on, "the I2C bus was used with VDD off");
                 findings.at_least("VDD to I2C", risen, power.vdd_to_i2c);
             }
             Change::Signal(Some(_)) => {
                 findings.require(self.vdd.on, "the signal started with VDD off");
+                self.check_before_signal(power, findings);
                 if self.signal.since <= self.vdd.since {
                     findings.at_least("VDD to signal", risen, power.vdd_to_signal);
                     findings.at_most("VDD to signal", risen_at_best, power.vdd_to_signal);
@@ -230,24 +243,20 @@ impl Judge {
                         power.signal_to_backlight,
                     );
                 }
-                if self.option_pin.on {
-                    let since = self.option_pin.since;
-                    findings.at_least("option pin to backlight", since, power.pins_to_backlight);
-                }
+                self.check_before_backlight(power, findings);
             }
             Change::Signal(None) => {
-                findings.require(!self.backlight.on, "the signal stopped with the backlight on");
-                if self.vdd.on {
+                // A signal into a panel that has lost a rail is worse than a lit backlight.
+                let lost_a_rail = self.vdd.on && !self.has_every_supply(power);
+                let is_harmless = !self.backlight.on || lost_a_rail;
+                findings.require(is_harmless, "the signal stopped with the backlight on");
+                if self.has_every_supply(power) {
+                    self.check_followers(power, "signal", findings);
                     let limits = power.backlight_off_to_signal_off;
                     findings.at_least("backlight off to signal off", self.backlight.since, limits);
                 }
             }
-            Change::OptionPin(false) => {
-                findings.require(
-                    !(self.signal.on && self.vdd.on),
-                    "an option pin fell under the signal",
-                );
-            }
+            Change::Auxiliary(index, false) => self.check_fall(power, &self.names[index], findings),
             Change::Vdd(false) => {
                 findings.require(!self.backlight.on, "VDD fell with the backlight on");
                 findings.require(!self.signal.on, "VDD fell under a live signal");
@@ -256,7 +265,8 @@ impl Judge {
                     findings.at_least("signal off to VDD off", self.signal.since, limits);
                     findings.at_most("signal off to VDD off", self.signal.since, limits);
                 }
-                for pin in self.i2c_pins.iter().chain([&self.option_pin]) {
+                self.check_followers(power, "vdd", findings);
+                for pin in &self.i2c_pins {
                     findings.require(!pin.on, "VDD fell with a control pin high");
                     findings.at_least("pin low to VDD off", pin.since, power.pins_off_to_vdd_off);
                 }
@@ -267,8 +277,8 @@ impl Judge {
 
     /// Applies `map` to every remembered time, so that like states compare equal in a search.
     pub fn map_times(&mut self, map: impl Fn(Nanos) -> Nanos) {
-        let Self { vdd, option_pin, i2c_pins: [wp, enable], signal, lock, backlight, .. } = self;
-        for wire in [vdd, option_pin, wp, enable, signal, lock, backlight] {
+        let Self { vdd, auxiliaries, i2c_pins: [wp, enable], signal, lock, backlight, .. } = self;
+        for wire in [vdd, wp, enable, signal, lock, backlight].into_iter().chain(auxiliaries) {
             wire.since = map(wire.since);
         }
         self.earlier_lock = map(self.earlier_lock);

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use paneld_panels::{Catalog, Profile};
+use paneld_panels::{Catalog, Document, Profile};
 
-use super::Change::{Backlight, I2cPin as Pin, I2cTransfer, Lock, OptionPin, Signal, Vdd};
+use super::Change::{Auxiliary, Backlight, I2cPin as Pin, I2cTransfer, Lock, Signal, Vdd};
 use super::{Change, Finding, I2cPin, Judge};
 
 fn signal(modeline: &str) -> Change {
@@ -15,6 +15,7 @@ fn signal(modeline: &str) -> Change {
 fn judge_for(profile: &Profile) -> Judge {
     let ms = Duration::from_millis;
     Judge::new(ms(1)..=ms(30), ms(300), profile.link.bit_period_fs.is_some(), ms(5))
+        .with_auxiliaries(["pins".into()])
 }
 
 fn findings(model: &str, steps: &[(i64, Change)]) -> Vec<Finding> {
@@ -27,7 +28,7 @@ fn findings(model: &str, steps: &[(i64, Change)]) -> Vec<Finding> {
 fn tightest_cycle() -> Vec<(i64, Change)> {
     vec![
         (0, Vdd(true)),
-        (40, OptionPin(true)),
+        (40, Auxiliary(0, true)),
         (40, signal("148.5 1920 2008 2052 2200 1080 1084 1089 1125")),
         (180, Pin(I2cPin::WriteProtect, true)),
         (180, I2cTransfer),
@@ -35,7 +36,7 @@ fn tightest_cycle() -> Vec<(i64, Change)> {
         (1300, Backlight(true)),
         (2000, Backlight(false)),
         (2100, Signal(None)),
-        (2100, OptionPin(false)),
+        (2100, Auxiliary(0, false)),
         (2145, Vdd(false)),
         (2945, Vdd(true)),
     ]
@@ -124,4 +125,51 @@ fn a_signal_that_another_program_stopped_may_be_restarted() {
     assert_eq!(judge.see(&profile, 520_000_000, mode), []);
     assert_eq!(judge.see(&profile, 600_000_000, Signal(None)), []);
     assert_ne!(judge.see(&profile, 620_000_000, mode), []);
+}
+
+/// T460HVN05.0 with a second rail, a reset line, and an enable line that follows the signal.
+fn findings_with_rails(steps: &[(i64, Change)]) -> Vec<Finding> {
+    let text = Catalog::shipped().find("T460HVN05.0").unwrap().text().to_owned()
+        + "[power.rails.avdd]\nup.min = '5ms'\ndown.min = '30ms'\n\
+           [power.lines.reset]\nafter = 'avdd'\nup = { min = '10ms', max = '12ms' }\n\
+           to_signal.min = '20ms'\nfrom_signal_off.min = '10ms'\ndown.min = '10ms'\n\
+           [power.lines.enable]\nafter = 'signal'\nup.min = '35ms'\nto_backlight.min = '1300ms'\n\
+           from_backlight_off.min = '90ms'\ndown.min = '20ms'";
+    let profile = Profile::parse(&Document::new("rails", text)).unwrap();
+    let mut judge =
+        judge_for(&profile).with_auxiliaries(["avdd", "reset", "enable"].map(String::from));
+    steps.iter().flat_map(|(ms, change)| judge.see(&profile, ms * 1_000_000, *change)).collect()
+}
+
+fn tightest_cycle_with_rails() -> Vec<(i64, Change)> {
+    vec![
+        (0, Vdd(true)),
+        (35, Auxiliary(0, true)),
+        (45, Auxiliary(1, true)),
+        (65, tightest_cycle()[2].1),
+        (100, Auxiliary(2, true)),
+        (1400, Backlight(true)),
+        (2000, Backlight(false)),
+        (2090, Auxiliary(2, false)),
+        (2110, Signal(None)),
+        (2120, Auxiliary(1, false)),
+        (2130, Auxiliary(0, false)),
+        (2160, Vdd(false)),
+    ]
+}
+
+#[test]
+fn each_gap_and_each_step_of_a_rail_or_line_is_checked() {
+    let cycle = tightest_cycle_with_rails();
+    assert_eq!(findings_with_rails(&cycle), []);
+    for step in (1..cycle.len()).filter(|step| *step != 6) {
+        let (mut hasty, mut skipping) = (cycle.clone(), cycle.clone());
+        hasty[step].0 -= 1;
+        let found = findings_with_rails(&hasty);
+        assert!(matches!(found[..], [Finding::Violation(_)]), "step {step}: {found:?}");
+        skipping.remove(step);
+        assert!([5, 11].contains(&step) || !findings_with_rails(&skipping).is_empty(), "{step}");
+    }
+    let late = [cycle[0], cycle[1], (48, cycle[2].1)];
+    assert!(matches!(findings_with_rails(&late)[..], [Finding::Late(_)]));
 }

@@ -35,7 +35,7 @@ impl Sequencer {
             SequencerCommand::Borrow(on) => self.borrowed = on,
             SequencerCommand::OpenI2c(pin) => self.i2c = I2cState::Wanted { pin },
             SequencerCommand::CloseI2c => self.i2c = I2cState::Closed,
-            SequencerCommand::CrashLoop => self.enter_fault(Cause::CrashLoop),
+            SequencerCommand::CrashLoop => self.enter_fault(Cause::CrashLoop, now),
             SequencerCommand::Input { input, active, at } => self.input_changed(input, active, at),
             SequencerCommand::Switched { output, on, ok: true } => self.switched(output, on, now),
             SequencerCommand::Switched { output, on, ok: false } => {
@@ -69,7 +69,7 @@ impl Sequencer {
             _ => {}
         }
         self.outputs[output] = Timed::observed(on.into(), now);
-        self.switch_retries[output as usize] = Retry::NONE;
+        self.switch_retries[output] = Retry::NONE;
         if on && !in_time && self.plan.retries_missed_maximum {
             self.escalate(Cause::MissedMaximum, now);
         }
@@ -78,7 +78,7 @@ impl Sequencer {
     fn switch_failed(&mut self, output: Output, on: bool, now: Instant) {
         self.outputs[output] = Timed::guessed(Level::Unsure, now);
         if !on {
-            self.switch_retries[output as usize].failed(now);
+            self.switch_retries[output].failed(now);
         }
         match output {
             Output::WriteProtect | Output::I2cEnable if on => self.deny_i2c(),
@@ -175,7 +175,7 @@ impl Sequencer {
 
     fn output_replaced(&mut self, output: Output, on: bool, now: Instant) {
         self.outputs[output] = Timed::guessed(on.into(), now);
-        self.switch_retries[output as usize] = Retry::NONE;
+        self.switch_retries[output] = Retry::NONE;
         self.must_cycle = true;
     }
 

@@ -1,4 +1,6 @@
-//! Towards a dark panel: after the backlight come the signal, the pins and VDD.
+//! Towards a dark panel: after the backlight come the signal, the auxiliaries and VDD.
+
+use paneld_panels::After;
 
 use crate::i2c::I2cState;
 use crate::sequencer::Owner;
@@ -12,12 +14,6 @@ const FRAMES_AFTER_BACKLIGHT: u32 = 2;
 impl Sequencer {
     pub(crate) fn down_step(&mut self, clock: &mut Clock) -> Option<Action> {
         let powered = !self.outputs.is_off(Output::Vdd);
-        if !powered && !self.outputs.is_off(Output::Pins) {
-            // High pins feed current into an unpowered panel, so drop them before claiming the display.
-            if let Some(action) = self.switch_off(Output::Pins, clock) {
-                return Some(action);
-            }
-        }
         // VDD stays up for as long as another program could send a signal.
         if matches!(self.owner, Owner::Ui | Owner::Requested) {
             return self.start(DisplayOp::Claim, clock);
@@ -36,28 +32,36 @@ impl Sequencer {
         if !self.outputs.is_off(Output::Backlight) {
             return None;
         }
-        if !self.outputs.is_off(Output::Pins) {
-            return self.switch_off(Output::Pins, clock);
-        }
-        let i2c_pins = [Output::WriteProtect, Output::I2cEnable];
-        if !powered || !i2c_pins.iter().all(|pin| self.outputs.is_off(*pin)) {
+        if !powered {
             return None;
         }
+        if let Some(action) = self.lower_auxiliary(false, clock) {
+            return Some(action);
+        }
+        let i2c_pins = [Output::WriteProtect, Output::I2cEnable];
+        if !self.plan.outputs().skip(1).all(|output| self.outputs.is_off(output)) {
+            return None;
+        }
+        self.await_followers(|auxiliary| auxiliary.after == After::Vdd, clock)?;
         let power = &self.plan.power;
         clock.wait_until(self.signal.since + power.signal_off_to_vdd_off.wait())?;
-        for pin in i2c_pins.into_iter().chain([Output::Pins]) {
+        for pin in i2c_pins {
             clock.wait_until(self.outputs[pin].since + power.pins_off_to_vdd_off.wait())?;
         }
         self.switch_off(Output::Vdd, clock)
     }
 
-    /// Stops the signal, once the backlight has been off for long enough.
+    /// Stops the signal, once the backlight and the lines that need it have been off for long enough.
     pub(crate) fn stop_signal(&mut self, clock: &mut Clock) -> Option<Action> {
         // A signal into an unpowered panel does harm, so then nothing is waited for.
-        if !self.outputs.is_off(Output::Vdd) {
+        if !self.lacks_a_supply() {
             if !self.outputs.is_off(Output::Backlight) {
                 return None;
             }
+            if let Some(action) = self.lower_auxiliary(true, clock) {
+                return Some(action);
+            }
+            self.await_signals_followers(clock)?;
             let mode = if let Signal::Legal(mode) = self.signal.value { mode } else { self.mode };
             let frames = mode.mode().frame_period() * FRAMES_AFTER_BACKLIGHT;
             let gap = self.plan.power.backlight_off_to_signal_off.wait().max(frames);
@@ -68,7 +72,7 @@ impl Sequencer {
 
     /// Every wire is off.
     pub fn is_down(&self) -> bool {
-        self.signal.value == Signal::Off && Output::ALL.iter().all(|o| self.outputs.is_off(*o))
+        self.signal.value == Signal::Off && self.plan.outputs().all(|o| self.outputs.is_off(o))
     }
 
     /// Sets `must_cycle` if a wire is on without VDD. Clears it, and starts the backoff, when all are off.

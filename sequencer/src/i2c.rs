@@ -43,7 +43,15 @@ impl Sequencer {
         if !(self.target_is_on() && self.outputs.is_on(Output::Vdd) && self.carries_video()) {
             return None;
         }
-        clock.wait_until(self.due_after_vdd(self.plan.power.vdd_to_i2c))?;
+        // The chip may hang on a further rail, or be held in reset.
+        if !self.plan.raised().all(|(output, _)| self.outputs.is_on(output)) {
+            return None;
+        }
+        let limits = self.plan.power.vdd_to_i2c;
+        clock.wait_until(self.due_after_vdd(limits))?;
+        if self.plan.modeset_switches_power {
+            clock.wait_until(self.signal.since + self.plan.wait_after_vdd(limits))?;
+        }
         if pin.is_none() {
             self.open_i2c(None);
         }

@@ -1,13 +1,14 @@
 //! The power sequencer and link watch, with no I/O and no clock. Internal to paneld.
 //!
-//! It switches VDD, the option pins, the backlight, WP and the I2C enable, starts and stops the
-//! video signal, and watches HTPDN and LOCKN. "On" and "active" ignore a line's polarity.
+//! It switches VDD, further rails and control lines, the backlight, WP and the I2C enable, starts
+//! and stops the video signal, and watches HTPDN and LOCKN. "On" and "active" ignore a line's
+//! polarity.
 //!
 //! # The electrical rules
 //!
 //! 1. No signal and no control pin high while VDD is off.
 //! 2. Backlight only with VDD, a legal signal and lock, each held for its time.
-//! 3. Off runs backlight, signal, control pins, VDD, with the datasheet's gaps, from any state.
+//! 3. Off runs backlight, signal, control pins and further rails, VDD, with the datasheet's gaps, from any state.
 //! 4. The off time counts from the end of VDD's decay, and holds across restarts. If the time of the
 //!    last power-off is unknown, it is taken to be now.
 //! 5. Only a [`LegalMode`] is ever set.
@@ -43,13 +44,14 @@
 //!
 //! `*` is any state with a wire on. Power is wanted while it is requested, with no [`Hold`] and no
 //! fault. If it is wanted again during `Stopping`, the state is `Starting`. `Recovering` escalates
-//! from waiting for lock, to restarting the signal, to a power cycle.
+//! from waiting for lock, to restarting the signal, to a power cycle. If the plan says so, a `Fault`
+//! clears itself after a pause.
 //!
 //! # What a restart does
 //!
 //! [`Sequencer::new`] is given the wires as found. A powered panel with a legal signal is adopted,
 //! as if each edge had just happened. Anything else is switched off in order and started afresh, and
-//! so is a panel whose VDD, option pins, backlight or signal could not be read.
+//! so is a panel whose rails, control lines, backlight or signal could not be read.
 //!
 //! # Where the times come from
 //!
@@ -59,8 +61,10 @@
 
 #![doc(hidden)]
 
+mod auxiliaries;
 mod commands;
 mod down;
+mod healing;
 mod i2c;
 mod link;
 mod measure;
@@ -77,6 +81,7 @@ mod types;
 mod up;
 mod wires;
 
+pub use healing::MOST_FAULT_RETRIES;
 pub use plan::{LegalMode, Plan};
 pub use rate::{MeasuredRate, RateMeter, RateVerdict, Vblank};
 pub use sequencer::Sequencer;

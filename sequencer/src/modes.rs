@@ -36,7 +36,7 @@ impl Sequencer {
             _ if another_is_requested => {}
             Some(good) if good != self.mode => self.fall_back_to(good),
             Some(_) => {}
-            None => return self.enter_fault(Cause::IllegalRate),
+            None => return self.enter_fault(Cause::IllegalRate, now),
         }
         // A UI may set its mode again and again, so that case is left to `escalate`, which counts
         // its tries. Leaving a mode of our own happens once, and costs none.

@@ -1,10 +1,13 @@
 //! The figures that the sequencer works to.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::Duration;
 
 use drm_modes::Mode;
-use paneld_panels::{Interval, Power, Profile};
+use paneld_panels::{Auxiliary, Interval, Power, Profile};
+
+use crate::Output;
 
 /// A mode that has been checked against the panel's limits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,8 +33,13 @@ pub struct Plan {
     pub vdd_rise: RangeInclusive<Duration>,
     /// From the GPIO edge to a discharged rail.
     pub vdd_fall: Duration,
-    /// An option pin is wired and has to be high.
-    pub raises_pins: bool,
+    /// The further rails and control lines, each after the one that it follows.
+    pub auxiliaries: Arc<[Auxiliary]>,
+    /// The kernel switches a supply on with the signal, and off with it.
+    pub modeset_switches_power: bool,
+    /// The intervals that are not measured, since paneld does not make the edge at one end. It still
+    /// takes each step for such a wire, so that the waits around it are kept as far as they can be.
+    pub unkept: Arc<[String]>,
     pub watches_htpdn: bool,
     pub watches_lock: bool,
     pub glitch: Duration,
@@ -40,6 +48,8 @@ pub struct Plan {
     pub retrains: u8,
     pub power_cycles: u8,
     pub backoff: Duration,
+    /// The first pause before a fault is tried again.
+    pub retry_after_fault: Option<Duration>,
     pub retries_missed_maximum: bool,
     pub off_when_blanked: bool,
     /// The UI may change the mode as it gets the display, so the backlight waits for the release.
@@ -47,6 +57,15 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = Output> + Clone + use<> {
+        Output::all(self.auxiliaries.len())
+    }
+
+    /// How long the supplies may still be rising once the signal has started.
+    pub(crate) fn rise_after_signal(&self) -> Duration {
+        if self.modeset_switches_power { *self.vdd_rise.end() } else { Duration::ZERO }
+    }
+
     /// How long after VDD's GPIO edge to make an edge that `limits` place after VDD's rise.
     ///
     /// The minimum counts from the slowest rise and the maximum from the fastest. Where both cannot

@@ -69,12 +69,12 @@ impl Sequencer {
             self.must_cycle = true;
             self.events.push(SequencerEvent::PowerCycling(cause));
         } else {
-            self.enter_fault(cause);
+            self.enter_fault(cause, now);
         }
     }
 
-    pub(crate) fn enter_fault(&mut self, cause: Cause) {
-        self.fault = Some(cause);
+    pub(crate) fn enter_fault(&mut self, cause: Cause, now: Instant) {
+        (self.fault, self.faulted_at) = (Some(cause), now);
         self.events.push(SequencerEvent::GaveUp(cause));
     }
 }

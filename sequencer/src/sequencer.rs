@@ -6,7 +6,7 @@ use crate::i2c::I2cState;
 use crate::link::FilteredInput;
 use crate::recovery::Recovery;
 use crate::time::Clock;
-use crate::wires::{Level, Outputs, Retry, Timed};
+use crate::wires::{Level, Outputs, PerOutput, Retry, Timed};
 use crate::{
     Action, Cause, DisplayOp, Found, Hold, Input, Instant, LegalMode, Output, Plan, SequencerEvent,
     Signal, Step,
@@ -33,8 +33,11 @@ pub struct Sequencer {
     pub(crate) requested_on: bool,
     /// In order of rank, each at most once.
     pub(crate) holds: Vec<Hold>,
-    /// Why recovery gave up. Only a power-on request clears it.
+    /// Why recovery gave up. Only a power-on request clears it, or the plan's retry.
     pub(crate) fault: Option<Cause>,
+    pub(crate) faulted_at: Instant,
+    /// When the last faults were retried, oldest first.
+    pub(crate) fault_retries: Vec<Instant>,
     /// The UI's blank, not the user, cleared `requested_on`. The two are never set together.
     pub(crate) blanked_off: bool,
     /// paneld keeps the display to show its own picture. This decides only who has the display while
@@ -74,7 +77,7 @@ pub struct Sequencer {
     pub(crate) backoff_ends: Instant,
     /// Empty while power is not wanted.
     pub(crate) recovery: Recovery,
-    pub(crate) switch_retries: [Retry; Output::ALL.len()],
+    pub(crate) switch_retries: PerOutput<Retry>,
     pub(crate) disable_retry: Retry,
     pub(crate) claim_again_at: Instant,
 
@@ -101,7 +104,7 @@ impl Sequencer {
         let adopted_mode = match found.signal {
             Signal::Legal(mode)
                 if level(Output::Vdd) == Level::On
-                    && level(Output::Pins) == plan.raises_pins.into()
+                    && plan.auxiliaries().all(|(o, each)| level(o) == each.is_raised.into())
                     && level(Output::Backlight) != Level::Unsure =>
             {
                 Some(mode)
@@ -112,13 +115,15 @@ impl Sequencer {
             requested_on,
             holds: Vec::new(),
             fault: None,
+            faulted_at: Instant::LONG_AGO,
+            fault_retries: Vec::new(),
             blanked_off: false,
             borrowed: false,
             mode,
             changing_mode: false,
             last_good_mode: adopted_mode,
             last_measured_mode: None,
-            outputs: Outputs(Output::ALL.map(|output| Timed::guessed(level(output), since))),
+            outputs: Outputs::new(&plan, |output| Timed::guessed(level(output), since)),
             inputs: [pin(Input::Htpdn, plan.watches_htpdn), pin(Input::Lockn, plan.watches_lock)],
             signal: Timed::guessed(found.signal, since),
             illegal_cause: Cause::UiSetIllegalMode,
@@ -130,7 +135,7 @@ impl Sequencer {
             must_cycle: adopted_mode.is_none(),
             backoff_ends: Instant::LONG_AGO,
             recovery: Recovery::default(),
-            switch_retries: [Retry::NONE; Output::ALL.len()],
+            switch_retries: PerOutput::new(&plan, |_| Retry::NONE),
             disable_retry: Retry::NONE,
             claim_again_at: Instant::LONG_AGO,
             events: Vec::new(),
@@ -159,14 +164,16 @@ impl Sequencer {
         }
         self.must_cycle |= self.restart_needs_power_cycle();
         self.update_must_cycle(now);
+        self.retry_fault(&mut clock);
 
         // In order of rank: the first step that is due wins.
-        let action =
-            self.backlight_step(&mut clock).or_else(|| self.i2c_step(&mut clock)).or_else(|| {
-                match self.target_is_on() {
-                    true => self.up_step(&mut clock),
-                    false => self.down_step(&mut clock),
-                }
+        let action = self
+            .backlight_step(&mut clock)
+            .or_else(|| self.i2c_step(&mut clock))
+            .or_else(|| self.cut_orphan(&mut clock))
+            .or_else(|| match self.target_is_on() {
+                true => self.up_step(&mut clock),
+                false => self.down_step(&mut clock),
             });
         action.map_or(Step::Wait(clock.deadline), Step::Do)
     }
@@ -198,12 +205,16 @@ impl Sequencer {
 
     /// When VDD, which is off, has decayed and stayed off for long enough.
     pub(crate) fn off_time_ends(&self) -> Instant {
-        self.outputs[Output::Vdd].since + self.plan.vdd_fall + self.plan.power.off_time.wait()
+        let mut fell = self.outputs[Output::Vdd].since;
+        if self.plan.modeset_switches_power {
+            fell = fell.max(self.signal.since);
+        }
+        fell + self.plan.vdd_fall + self.plan.power.off_time.wait()
     }
 
     /// Switches the output off, once the pause after an earlier failure is over.
     pub(crate) fn switch_off(&self, output: Output, clock: &mut Clock) -> Option<Action> {
-        clock.wait_until(self.switch_retries[output as usize].at)?;
+        clock.wait_until(self.switch_retries[output].at)?;
         Some(Action::Switch(output, false))
     }
 

@@ -76,7 +76,7 @@ impl Sequencer {
     }
 
     fn stuck(&self) -> Option<Cause> {
-        let output = Output::ALL.into_iter().find(|o| self.switch_retries[*o as usize].is_stuck());
+        let output = self.plan.outputs().find(|o| self.switch_retries[*o].is_stuck());
         let display = self.disable_retry.is_stuck().then_some(Cause::DisplayFailed);
         output.map(Cause::SwitchFailed).or(display)
     }

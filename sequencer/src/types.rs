@@ -1,36 +1,52 @@
 //! What goes into the sequencer, and what comes out.
 
-use paneld_panels::Interval;
+use paneld_panels::{After, Auxiliary, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::{Instant, LegalMode};
 
-#[derive(
-    Debug,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    IntoStaticStr,
-    EnumString,
-    VariantNames,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, EnumString, VariantNames)]
 #[strum(serialize_all = "snake_case")]
 pub enum Output {
     Vdd,
-    /// The option pins.
-    Pins,
+    /// A further rail, a control line or the option pin, by its place in the plan.
+    #[strum(serialize = "pins")]
+    Auxiliary(usize),
     Backlight,
     WriteProtect,
     I2cEnable,
 }
 
 impl Output {
-    pub const ALL: [Self; 5] =
-        [Self::Vdd, Self::Pins, Self::Backlight, Self::WriteProtect, Self::I2cEnable];
+    /// Every output of a board with this many auxiliaries.
+    pub fn all(auxiliaries: usize) -> impl Iterator<Item = Self> + Clone {
+        let others = [Self::Backlight, Self::WriteProtect, Self::I2cEnable];
+        [Self::Vdd].into_iter().chain((0..auxiliaries).map(Self::Auxiliary)).chain(others)
+    }
+
+    /// As the trace spells it.
+    pub fn name(self, auxiliaries: &[Auxiliary]) -> &str {
+        match self {
+            Self::Vdd => "vdd",
+            Self::Auxiliary(index) => auxiliaries.get(index).map_or("", |each| &each.name),
+            Self::Backlight => "backlight",
+            Self::WriteProtect => "write_protect",
+            Self::I2cEnable => "i2c_enable",
+        }
+    }
+
+    pub fn named(name: &str, auxiliaries: &[Auxiliary]) -> Option<Self> {
+        Self::all(auxiliaries.len()).find(|output| output.name(auxiliaries) == name)
+    }
+
+    /// The output that an auxiliary follows, unless that is the signal.
+    pub(crate) fn of(after: After) -> Option<Self> {
+        match after {
+            After::Vdd => Some(Self::Vdd),
+            After::Signal => None,
+            After::Auxiliary(index) => Some(Self::Auxiliary(index)),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, IntoStaticStr)]
@@ -178,9 +194,9 @@ pub enum Wire {
 
 impl Wire {
     /// As the trace spells it.
-    pub fn name(self) -> &'static str {
+    pub fn name(self, auxiliaries: &[Auxiliary]) -> &str {
         match self {
-            Self::Output(output) => output.into(),
+            Self::Output(output) => output.name(auxiliaries),
             Self::Input(input) => input.into(),
             Self::Signal => "signal",
         }
@@ -188,10 +204,10 @@ impl Wire {
 }
 
 /// One measured datasheet interval.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Measurement {
-    /// Its key in the profile's `[power]` table.
-    pub name: &'static str,
+    /// Its key in the profile's `[power]` table, or for an auxiliary a name of the same form.
+    pub name: String,
     /// Negative for an edge that came before VDD had risen. An unknown rise is taken to be the
     /// slowest, or the fastest if the interval is then over its maximum.
     pub nanos: i64,
@@ -224,6 +240,8 @@ pub enum SequencerEvent {
     Retraining(Cause),
     PowerCycling(Cause),
     GaveUp(Cause),
+    /// The pause after a fault is over, and the fault has been cleared.
+    RetryingFault(Cause),
     /// The UI kept the display. A change of mode or a picture is cancelled; a power-off keeps trying.
     DisplayHeld,
     /// The driver refused a mode or sent it at an illegal rate, so the last good one is wanted again.

@@ -1,6 +1,8 @@
-//! Towards a lit panel: VDD, pins, signal, lock, backlight.
+//! Towards a lit panel: VDD, auxiliaries, signal, lock, backlight.
 
 use std::time::Duration;
+
+use paneld_panels::Gap;
 
 use crate::link::FilteredInput;
 use crate::sequencer::Owner;
@@ -34,9 +36,9 @@ impl Sequencer {
         }
         let power = &self.plan.power;
         clock.wait_until(self.steady_since() + power.signal_to_backlight.wait())?;
-        if self.plan.raises_pins {
-            clock.wait_until(self.outputs[Output::Pins].since + power.pins_to_backlight.wait())?;
-        }
+        let risen = self.signal.since + self.plan.rise_after_signal();
+        clock.wait_until(risen + power.signal_to_backlight.wait())?;
+        self.await_auxiliaries(Gap::ToBacklight, clock)?;
         Some(Action::Switch(Output::Backlight, true))
     }
 
@@ -44,6 +46,7 @@ impl Sequencer {
     pub(crate) fn may_be_lit(&self) -> bool {
         self.target_is_on()
             && self.outputs.is_on(Output::Vdd)
+            && self.plan.raised().all(|(output, _)| self.outputs.is_on(output))
             && self.carries_video()
             && self.link_is_up()
             // An error cuts a lit backlight, but does not keep a dark one from ending the recovery.
@@ -59,9 +62,14 @@ impl Sequencer {
 
     /// The next step would stop the signal only to start it again, on a panel that forbids that.
     ///
-    /// A signal that the UI has already stopped is simply started, which ends the gap soonest.
+    /// A signal that the UI has already stopped is simply started, which ends the gap soonest. Where
+    /// a supply went with it, though, the off time has to pass.
     pub(crate) fn restart_needs_power_cycle(&self) -> bool {
-        self.plan.power.signal_restart.needs_power_cycle
+        let cuts_power = self.plan.modeset_switches_power;
+        if cuts_power && self.signal.value == Signal::Off {
+            return self.had_signal && self.is_powered() && self.owner == Owner::Paneld;
+        }
+        (self.plan.power.signal_restart.needs_power_cycle || cuts_power)
             && (self.changing_mode || self.recovery.retrain)
             && self.target_is_on()
             && self.signal.value != Signal::Off
@@ -107,7 +115,7 @@ impl Sequencer {
             .map_or(Duration::ZERO, |htpdn| htpdn.max.unwrap_or(htpdn.wait()))
     }
 
-    /// The next step before the backlight: claim, prepare, VDD, pins, signal, release.
+    /// The next step before the backlight: claim, prepare, VDD, auxiliaries, signal, release.
     pub(crate) fn up_step(&mut self, clock: &mut Clock) -> Option<Action> {
         let powered = self.outputs.is_on(Output::Vdd);
         let needs_modeset = !powered
@@ -115,7 +123,8 @@ impl Sequencer {
             || self.recovery.retrain
             || self.signal.value == Signal::Off && self.owner == Owner::Paneld;
         if !needs_modeset {
-            return self.sharing_step(clock);
+            let raised = self.carries_video().then(|| self.raise_auxiliary(true, clock)).flatten();
+            return raised.or_else(|| self.sharing_step(clock));
         }
         if self.owner != Owner::Paneld {
             return self.start(DisplayOp::Claim, clock);
@@ -132,13 +141,13 @@ impl Sequencer {
             clock.wait_until(self.backoff_ends)?;
             return Some(Action::Switch(Output::Vdd, true));
         }
-        if self.plan.raises_pins && !self.outputs.is_on(Output::Pins) {
-            clock.wait_until(self.due_after_vdd(power.vdd_to_pins))?;
-            return Some(Action::Switch(Output::Pins, true));
+        if let Some(action) = self.raise_auxiliary(false, clock) {
+            return Some(action);
         }
         if self.signal.value != Signal::Off {
             return self.stop_signal(clock);
         }
+        self.await_auxiliaries(Gap::ToSignal, clock)?;
         clock.wait_until(self.due_after_vdd(power.vdd_to_signal))?;
         if self.had_signal {
             clock.wait_until(self.signal.since + SIGNAL_GAP)?;

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::time::Duration;
 
-use crate::{Instant, Output};
+use crate::{Instant, Output, Plan};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Level {
@@ -39,8 +39,11 @@ impl From<bool> for Level {
     }
 }
 
+/// One value for each output of the board.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Outputs(pub [Timed<Level>; Output::ALL.len()]);
+pub(crate) struct PerOutput<T>(pub Vec<T>);
+
+pub(crate) type Outputs = PerOutput<Timed<Level>>;
 
 impl Outputs {
     pub fn is_on(&self, output: Output) -> bool {
@@ -52,17 +55,35 @@ impl Outputs {
     }
 }
 
-impl Index<Output> for Outputs {
-    type Output = Timed<Level>;
+impl<T> PerOutput<T> {
+    pub fn new(plan: &Plan, value: impl FnMut(Output) -> T) -> Self {
+        Self(plan.outputs().map(value).collect())
+    }
 
-    fn index(&self, output: Output) -> &Timed<Level> {
-        &self.0[output as usize]
+    /// The place of an output in [`Output::all`].
+    fn place(&self, output: Output) -> usize {
+        match output {
+            Output::Vdd => 0,
+            Output::Auxiliary(index) => 1 + index,
+            Output::Backlight => self.0.len() - 3,
+            Output::WriteProtect => self.0.len() - 2,
+            Output::I2cEnable => self.0.len() - 1,
+        }
     }
 }
 
-impl IndexMut<Output> for Outputs {
-    fn index_mut(&mut self, output: Output) -> &mut Timed<Level> {
-        &mut self.0[output as usize]
+impl<T> Index<Output> for PerOutput<T> {
+    type Output = T;
+
+    fn index(&self, output: Output) -> &T {
+        &self.0[self.place(output)]
+    }
+}
+
+impl<T> IndexMut<Output> for PerOutput<T> {
+    fn index_mut(&mut self, output: Output) -> &mut T {
+        let place = self.place(output);
+        &mut self.0[place]
     }
 }
 

@@ -3,6 +3,7 @@
 import pytest
 
 from rig import OFF, ON
+from rig.shell import wait_for
 from soc import Tree
 
 DEVICE = {"gpio": {"backlight": None}, "backlight": {"device": "backlight"}}
@@ -92,3 +93,20 @@ def test_an_overlay_that_hands_over_the_lines_puts_a_stock_tree_in_order(boot):
         &backlight { status = "disabled"; };
     """
     go_through_a_day(boot(Tree.of("regulator", "gpio-backlight").overlaid(overlay)), {})
+
+
+def test_a_missing_dimmer_behind_an_enable_line_is_reported_and_taken_up_later(boot):
+    dimmer = '/ { dimmer { compatible = "gpio-backlight"; gpios = <&pads DIM 0>; }; };'
+    driver = "/sys/bus/platform/drivers/gpio-backlight"
+    board = boot(Tree.of().add(dimmer))
+    board.guest.write(f"{driver}/unbind", "dimmer")
+    lit = board.light(backlight={"device": "dimmer"}, power={"device_wait": "10min"})
+    assert board.timeline.edges() == ON
+    assert '"dimmer" is missing' in str(board.daemon.get_list("Warnings"))
+
+    board.guest.write(f"{driver}/bind", "dimmer")
+    wait_for(lambda: "missing" not in str(board.daemon.get_list("Warnings")), "the warning to go")
+    board.timeline.wait_edge("DIM=1", since=lit)
+    assert board.timeline.edges(since=lit) == []
+    board.daemon.call("PowerOff")
+    board.timeline.wait_edge("DIM=0", since=lit)

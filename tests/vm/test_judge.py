@@ -1,8 +1,11 @@
 """The judge passes a sequence that is right to the millisecond, and catches each wrong one."""
 
+from dataclasses import replace
+
 import pytest
 
 from rig import P500, T320, T460, V500, Datasheet, Event, Mode
+from rig.datasheets import Auxiliary
 from rig.judge import Wiring, check_provoked, judge, mode_faults
 
 pytestmark = pytest.mark.ci
@@ -16,7 +19,20 @@ LVDS = (
     "VDD=1@0 LVDS_SEL=1@40 SIGNAL=1@41 BL=1@1301 BL=0@2000 SIGNAL=0@2100 LVDS_SEL=0@2101 VDD=0@2145"
 )
 TWO_SIGNALS = "VDD=1@0 SIGNAL=1@10 SIGNAL=0@20 VDD=0@21 VDD=1@1321 SIGNAL=1@1331"
-GOOD = {P500: VBYONE, T460: LVDS, T320: LVDS, V500: TWO_SIGNALS}
+RAILED = replace(
+    T320,
+    model="railed",
+    auxiliaries=(
+        Auxiliary(name="AVDD", up=5, down=7),
+        Auxiliary(name="RESET", after="AVDD", up=10, to_signal=20, from_signal_off=3, down=4),
+        Auxiliary(name="EN", after="SIGNAL", up=35, to_backlight=500, from_backlight_off=6, down=8),
+    ),
+)
+RAILS = (
+    "VDD=1@0 AVDD=1@35 RESET=1@45 SIGNAL=1@65 EN=1@100 BL=1@600 "
+    "BL=0@1000 EN=0@1006 SIGNAL=0@1014 RESET=0@1017 AVDD=0@1021 VDD=0@1028"
+)
+GOOD = {P500: VBYONE, T460: LVDS, T320: LVDS, V500: TWO_SIGNALS, RAILED: RAILS}
 
 
 def verdict(script: str, sheet: Datasheet, **wiring: float) -> str:
@@ -66,6 +82,22 @@ WRONG = [
     (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@42", "LVDS_SEL rose under a live signal"),
     (T320, "LVDS_SEL=1@40", "LVDS_SEL=1@900", "LVDS_SEL to backlight took"),
     (V500, "VDD=0@21 VDD=1@1321", "", "came back without a power cycle"),
+    (RAILED, "AVDD=1@35", "AVDD=1@34", "VDD to AVDD took"),
+    (RAILED, "AVDD=1@35", "", "RESET without AVDD"),
+    (RAILED, "RESET=1@45", "RESET=1@44", "AVDD to RESET took"),
+    (RAILED, "RESET=1@45", "", "SIGNAL without RESET"),
+    (RAILED, "SIGNAL=1@65", "SIGNAL=1@64", "RESET to SIGNAL took"),
+    (RAILED, "EN=1@100", "EN=1@99", "SIGNAL to EN took"),
+    (RAILED, "EN=1@100", "", "backlight without EN"),
+    (RAILED, "BL=1@600", "BL=1@599", "EN to backlight took"),
+    (RAILED, "EN=0@1006", "EN=0@1005", "backlight off to EN off took"),
+    (RAILED, "EN=0@1006", "EN=0@999", "EN fell under a lit backlight"),
+    (RAILED, "EN=0@1006", "", "SIGNAL fell while EN was on"),
+    (RAILED, "SIGNAL=0@1014", "SIGNAL=0@1013", "EN off to SIGNAL off took"),
+    (RAILED, "RESET=0@1017", "RESET=0@1016", "SIGNAL off to RESET off took"),
+    (RAILED, "RESET=0@1017", "", "AVDD fell while RESET was on"),
+    (RAILED, "AVDD=0@1021", "AVDD=0@1020", "RESET off to AVDD off took"),
+    (RAILED, "VDD=0@1028", "VDD=0@1027", "AVDD off to VDD off took"),
 ]
 
 

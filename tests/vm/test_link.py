@@ -51,6 +51,32 @@ def test_a_dead_link_ends_in_a_fault_that_power_on_leaves(rig: Rig) -> None:
     assert rig.timeline.edges(since=repaired) == ON
 
 
+def test_a_fault_heals_by_itself_unless_the_user_has_switched_off(rig: Rig) -> None:
+    rig.light(P500, link=ONE_TRY_EACH, power={"retry_after_fault": "10s"})
+    rig.receiver.lose_lock()
+    rig.daemon.wait_state("fault")
+    assert "cable" in rig.daemon.get("Remedy")
+    assert "after a pause of 10s" in rig.daemon.get("Remedy")
+
+    repaired = rig.timeline.mark("repaired")
+    rig.receiver.relock()
+    rig.daemon.wait_state("on")
+    assert rig.timeline.edges(since=repaired) == ON
+    fall, rise = rig.timeline.events("VDD")[-2:]
+    assert rise.time - fall.time > 9
+    assert rig.daemon.get("Reason").startswith("recovered from: LOCKN")
+    assert rig.daemon.get("Remedy") == ""
+
+    # The next process knows of that try, and so waits twice as long.
+    rig.daemon.systemctl("restart")
+    rig.daemon.wait_state("on")
+    rig.receiver.lose_lock()
+    rig.daemon.wait_state("fault")
+    assert "after a pause of 20s" in rig.daemon.get("Remedy")
+    rig.daemon.call("PowerOff")
+    assert "pause" not in rig.daemon.get("Remedy")
+
+
 def test_an_absent_panel_is_never_sent_a_signal(rig: Rig) -> None:
     rig.receiver.set_present(False)
     rig.configure(P500, link={"power_cycles": 1})

@@ -30,7 +30,7 @@ pub use master::{Holder, master_holder};
 pub use memory::{DisplayMemory, display_memory};
 pub use regulators::{RegulatorOutput, find_regulator, regulator_outputs};
 pub use sensor::{find_sensor, read_sensor_file};
-pub use survey::{cannot_open, find_dimmer, find_display, read_status, survey};
+pub use survey::{Survey, cannot_open, find_dimmer, find_display, read_status, survey};
 
 /// Why a key of the config leads to no usable device.
 #[derive(Debug, Clone, PartialEq, Eq)]

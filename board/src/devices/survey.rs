@@ -8,27 +8,80 @@ use std::path::{Path, PathBuf};
 use paneld_panels::Mistake;
 
 use super::{
-    Connector, NotFound, chips, connectors, find_backlight, find_connector, find_lines,
-    find_pwm_chip,
+    Chip, Connector, NotFound, RegulatorOutput, chips, connectors, find_backlight, find_connector,
+    find_lines, find_pwm_chip, find_regulator, regulator_outputs,
 };
 use crate::Board;
 use crate::config::{Role, StatusFile};
 
-/// `is_ours` tells for which roles paneld's own hold is no obstacle.
-pub fn survey(board: &Board, is_ours: impl Fn(Role) -> bool) -> Result<(), NotFound> {
-    find_lines(board, &chips(), is_ours)?;
-    find_display(board, None)?;
-    find_dimmer(board).map(|(_, folder)| folder).transpose()?;
-    for (key, file) in [Role::Lockn, Role::Htpdn].iter().filter_map(|role| board.status_file(*role))
-    {
-        read_status(file).map_err(|error| cannot_open(key, &file.path, &error))?;
+/// The devices that there are at one moment. Listing them is slow, so it is done once for all keys.
+pub struct Survey {
+    pub chips: Vec<Chip>,
+    pub regulators: Vec<RegulatorOutput>,
+    pub connectors: Vec<Connector>,
+    /// Its key in the config, and its sysfs folder.
+    pub dimmer: Option<(&'static str, Result<PathBuf, NotFound>)>,
+}
+
+impl Survey {
+    pub fn take(board: &Board) -> Self {
+        let regulators = board.regulators().next().map(|_| regulator_outputs()).unwrap_or_default();
+        Self { chips: chips(), regulators, connectors: connectors(), dimmer: find_dimmer(board) }
     }
-    Ok(())
+
+    /// Fails unless all is there that the panel cannot be lit without. A dimmer behind an enable
+    /// line is not among that. `is_ours` tells for which roles paneld's own hold is no obstacle.
+    pub fn require(&self, board: &Board, is_ours: impl Fn(Role) -> bool) -> Result<(), NotFound> {
+        find_lines(board, &self.chips, is_ours)?;
+        let mut taken: Vec<(&str, RegulatorOutput)> = Vec::new();
+        for (key, name) in board.regulators() {
+            let output = find_regulator(key, name, &self.regulators)?;
+            if let Some((first, _)) = taken.iter().find(|(_, other)| *other == output) {
+                let cause =
+                    format!("regulator output \"{name}\" is used twice: it is also {first}");
+                return Err(NotFound::wrong(Mistake::new(key, cause, "give each rail its own")));
+            }
+            taken.push((key, output));
+        }
+        self.display(board, None)?;
+        if !board.is_wired(Role::Backlight) {
+            self.require_dimmer()?;
+        }
+        let inputs = [Role::Lockn, Role::Htpdn];
+        for (key, file) in inputs.iter().filter_map(|role| board.status_file(*role)) {
+            read_status(file).map_err(|error| cannot_open(key, &file.path, &error))?;
+        }
+        Ok(())
+    }
+
+    fn require_dimmer(&self) -> Result<(), NotFound> {
+        self.dimmer.iter().try_for_each(|(_, folder)| folder.clone().map(drop))
+    }
+
+    /// See [`find_display`].
+    pub fn display(&self, board: &Board, card: Option<&File>) -> Result<Connector, NotFound> {
+        choose_display(board, self.connectors.clone(), card)
+    }
+}
+
+/// Fails unless every device of the config is there.
+pub fn survey(board: &Board, is_ours: impl Fn(Role) -> bool) -> Result<(), NotFound> {
+    let survey = Survey::take(board);
+    survey.require(board, is_ours)?;
+    survey.require_dimmer()
 }
 
 /// An inherited card decides, so that one that has appeared since cannot take the panel's place.
 pub fn find_display(board: &Board, card: Option<&File>) -> Result<Connector, NotFound> {
-    let (mut known, number) = (connectors(), card.and_then(|card| card.metadata().ok()));
+    choose_display(board, connectors(), card)
+}
+
+fn choose_display(
+    board: &Board,
+    mut known: Vec<Connector>,
+    card: Option<&File>,
+) -> Result<Connector, NotFound> {
+    let number = card.and_then(|card| card.metadata().ok());
     let is_inherited = |connector: &Connector| {
         connector
             .card

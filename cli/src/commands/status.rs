@@ -59,6 +59,10 @@ impl Status {
             ("link", panel.text("link")?),
             ("counters", counters.join(", ")),
         ];
+        // An older daemon gives none.
+        if let Some(remedy) = panel.text("remedy").ok().filter(|remedy| !remedy.is_empty()) {
+            rows.insert(2, ("remedy", remedy));
+        }
         if let Some(backlight) = &self.backlight {
             rows.push(("brightness", brightness::describe(backlight)?));
         }

@@ -15,8 +15,9 @@ use crate::{Context, Failure, Outcome, output};
 ///
 /// The sequence runs from the last time that VDD rose. The times are the daemon's own, taken as it
 /// switched or saw each wire. It cannot see VDD's slopes, so a result that depends on them reads
-/// "pass*" or "UNSURE" until power.vdd_fall and power.vdd_rise are set. The exit status is 0 whatever
-/// the results: a script should test "verdict" in the output of --json.
+/// "pass*" or "UNSURE" until power.vdd_fall and power.vdd_rise are set. An interval from a wire that
+/// it does not switch reads "NOT KEPT". The exit status is 0 whatever the results:
+/// a script should test "verdict" in the output of --json.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -49,10 +50,14 @@ impl Args {
             ));
         }
         let bus = context.connect().await?;
-        let model = Properties::read(&bus, PANEL).await?.text("model")?;
+        let properties = Properties::read(&bus, PANEL).await?;
+        // An older daemon switches every wire, and has no such property.
+        let (model, unkept) =
+            (properties.text("model")?, properties.list("unkept").unwrap_or_default());
         let panel = PanelProxy::new(&bus).await?;
         let (edges, supply) = (panel.get_trace().await?, panel.supply().await?);
-        let capture = Capture::new(&model, &edges, self.all).with_supply(supply);
+        let capture =
+            Capture::new(&model, &edges, self.all).with_supply(supply).with_unkept(&unkept);
         if capture.edges.is_empty() && !(context.json && files.is_empty()) {
             return Err(Failure::new(
                 "no wire has changed since paneld started\n  `panelctl off` and `panelctl on` run a sequence",
@@ -71,6 +76,7 @@ impl Args {
             "within_limits": capture.verdict() <= Verdict::Conditional,
             "verdict": capture.verdict(),
             "vdd": supply,
+            "unkept": unkept,
             "edges": edges,
         });
         context.result(&trace, || {

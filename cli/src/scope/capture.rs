@@ -1,5 +1,7 @@
 //! Picks the edges to draw, and lays them out in columns.
 
+use std::collections::BTreeSet;
+
 use paneld_dbus::{Edge, Measured, Supply, Verdict};
 
 use super::words::Wire;
@@ -11,6 +13,8 @@ pub struct Capture<'a> {
     pub model: &'a str,
     pub edges: &'a [Edge],
     pub(super) supply: Supply,
+    /// The intervals that the daemon cannot keep or see.
+    pub(super) unkept: &'a [String],
     /// The edges before those, which tell where each wire starts.
     earlier: &'a [Edge],
     /// In order of time.
@@ -48,13 +52,34 @@ impl Span<'_> {
     }
 }
 
+/// For a board whose VDD makes no edges: the last output that came on while none was.
+fn last_rise_from_rest(trace: &[Edge]) -> Option<usize> {
+    let (mut on, mut last) = (BTreeSet::new(), None);
+    for (index, edge) in trace.iter().enumerate().filter(|(_, e)| !Wire::named(&e.wire).active_low)
+    {
+        if !edge.active {
+            on.remove(&edge.wire);
+        } else if on.insert(&edge.wire) && on.len() == 1 && edge.wire != "backlight" {
+            last = Some(index);
+        }
+    }
+    last
+}
+
 impl<'a> Capture<'a> {
-    /// All of `trace`, or what follows the last rise of VDD.
+    /// All of `trace`, or what follows the start of the last power-on.
     pub fn new(model: &'a str, trace: &'a [Edge], all: bool) -> Self {
         let last_rise = trace.iter().rposition(|edge| edge.wire == "vdd" && edge.active);
+        let last_rise = last_rise.or_else(|| last_rise_from_rest(trace));
         let (earlier, edges) = trace.split_at(last_rise.filter(|_| !all).unwrap_or(0));
-        let mut capture =
-            Self { model, edges, supply: Supply::default(), earlier, columns: Vec::new() };
+        let mut capture = Self {
+            model,
+            edges,
+            supply: Supply::default(),
+            unkept: &[],
+            earlier,
+            columns: Vec::new(),
+        };
         let of_edge = |index| Column { time_us: capture.time_of(index), edge: Some(index) };
         capture.columns = (0..edges.len()).map(of_edge).collect();
         for (index, interval) in capture.intervals() {
@@ -72,8 +97,17 @@ impl<'a> Capture<'a> {
         Self { supply, ..self }
     }
 
-    /// The worst of its intervals' verdicts.
+    pub fn with_unkept(self, unkept: &'a [String]) -> Self {
+        Self { unkept, ..self }
+    }
+
+    /// The worst of its intervals' verdicts. One that cannot be seen is unsure.
     pub fn verdict(&self) -> Verdict {
+        let unseen = if self.unkept.is_empty() { Verdict::Pass } else { Verdict::Unsure };
+        self.measured_verdict().max(unseen)
+    }
+
+    pub(super) fn measured_verdict(&self) -> Verdict {
         let verdicts = self.intervals().map(|(_, interval)| interval.verdict(&self.supply));
         verdicts.max().unwrap_or(Verdict::Pass)
     }
@@ -108,7 +142,8 @@ impl<'a> Capture<'a> {
     pub(super) fn waveforms(&self) -> Vec<Waveform> {
         let mut names: Vec<&str> =
             self.earlier.iter().chain(self.edges).map(|e| &*e.wire).collect();
-        names.sort_by_key(|name| (Wire::named(name).rank, *name));
+        let first_rise = |name: &str| self.edges.iter().position(|e| e.wire == name && e.active);
+        names.sort_by_key(|name| (Wire::named(name).rank, first_rise(name), *name));
         names.dedup();
         names.into_iter().filter_map(|name| self.waveform(name)).collect()
     }

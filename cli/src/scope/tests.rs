@@ -159,3 +159,21 @@ vdd_to_signal UNSURE: 30.4 ms to 60.0 ms, depending on VDD's rise time; measure 
     let only_off_time = Capture::new("P1", &trace[..3], false).with_supply(unmeasured());
     assert!(terminal(&only_off_time, 80).ends_with("within their limits, 1 on an assumption\n"));
 }
+
+#[test]
+fn a_board_that_does_not_switch_vdd_shows_its_last_sequence_and_no_pass() {
+    let rises = |at: u64| {
+        let reset_to_signal = [interval("reset_to_signal", 20, 10, None)];
+        [("vgh", 0, &[][..]), ("reset", 10, &[]), ("signal", 30, &reset_to_signal)]
+            .map(|(wire, ms, intervals)| edge(at + ms, wire, true, intervals))
+    };
+    let falls = ["signal", "reset", "vgh"].map(|wire| edge(500, wire, false, &[]));
+    let (trace, unkept) = ([rises(0), falls, rises(1000)].concat(), ["off_time".to_owned()]);
+    let capture = Capture::new("P1", &trace, false).with_unkept(&unkept);
+    assert_eq!((capture.edges, capture.verdict()), (&trace[6..], Verdict::Unsure));
+    for drawing in [terminal(&capture, 80), svg(&capture), vcd(&capture)] {
+        let places = ["vgh", "reset", "signal"].map(|wire| drawing.find(wire).unwrap());
+        assert!(places.is_sorted() && drawing.contains("off_time NOT KEPT"), "{drawing}");
+    }
+    assert!(terminal(&capture, 80).ends_with("within their limits; 1 more NOT KEPT\n"));
+}

@@ -9,9 +9,12 @@ pub fn vcd(capture: &Capture<'_>) -> String {
     let waveforms = capture.waveforms();
     let wires = || waveforms.iter().zip(('a'..='z').chain('A'..='Z'));
     // A dollar sign would end the comment.
-    let model = capture.model.replace(|c: char| c == '$' || !c.is_ascii_graphic(), "_");
-    let mut vcd =
-        format!("$comment {model} $end\n$timescale 1 us $end\n$scope module panel $end\n");
+    let safe = |text: &str| text.replace(|c: char| c == '$' || !c.is_ascii_graphic(), "_");
+    let mut vcd = format!("$comment {} $end\n", safe(capture.model));
+    vcd.extend(
+        capture.unkept.iter().map(|name| format!("$comment {} NOT KEPT $end\n", safe(name))),
+    );
+    vcd += "$timescale 1 us $end\n$scope module panel $end\n";
     for (waveform, code) in wires() {
         vcd += &format!("$var wire 1 {code} {} $end\n", waveform.wire.label);
     }

@@ -27,10 +27,11 @@ pub(super) struct Wire {
 }
 
 impl Wire {
-    /// A newer daemon may know more wires.
+    /// Any other name is a further rail or line, which stands with the option pins.
     pub fn named(name: &str) -> Self {
-        let rank = WIRES.iter().position(|(known, ..)| *known == name).unwrap_or(WIRES.len());
-        let (_, label, states) = WIRES.get(rank).copied().unwrap_or((name, name, ["off", "on"]));
+        let place = WIRES.iter().position(|(known, ..)| *known == name);
+        let (_, label, states) = place.map_or((name, name, ["off", "on"]), |place| WIRES[place]);
+        let rank = place.unwrap_or(1);
         let label = label.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         Self { label, rank, active_low: matches!(name, "htpdn" | "lockn"), states }
     }
@@ -96,13 +97,16 @@ pub(super) fn footnotes(capture: &Capture<'_>) -> Vec<String> {
             notes.push(note);
         }
     }
+    let unkept =
+        |name| format!("{name} NOT KEPT: paneld does not switch a wire that it depends on");
+    notes.extend(capture.unkept.iter().map(unkept));
     notes
 }
 
 pub(super) fn summary(capture: &Capture<'_>) -> String {
-    let (spans, worst) = (capture.spans(), capture.verdict());
+    let (spans, worst) = (capture.spans(), capture.measured_verdict());
     let (all, count) = (spans.len(), spans.iter().filter(|span| span.verdict == worst).count());
-    match worst {
+    let measured = match worst {
         _ if all == 0 => "no interval measured yet".into(),
         Verdict::Pass => format!("{all} of {all} intervals within their limits"),
         Verdict::Conditional => {
@@ -110,6 +114,10 @@ pub(super) fn summary(capture: &Capture<'_>) -> String {
         }
         Verdict::Unsure => format!("{count} of {all} intervals MAY BE OUTSIDE their limits"),
         _ => format!("{count} of {all} intervals OUTSIDE their limits"),
+    };
+    match capture.unkept.len() {
+        0 => measured,
+        unkept => format!("{measured}; {unkept} more NOT KEPT"),
     }
 }
 

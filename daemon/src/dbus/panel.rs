@@ -139,6 +139,16 @@ impl Panel {
     }
 
     #[zbus(property)]
+    fn remedy(&self) -> String {
+        self.engine.read(|status| status.remedy.clone())
+    }
+
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn unkept(&self) -> Vec<String> {
+        self.board.get().unkept_intervals()
+    }
+
+    #[zbus(property)]
     fn model(&self) -> String {
         self.board.get().profile.model.clone()
     }

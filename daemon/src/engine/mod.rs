@@ -10,6 +10,7 @@ mod describe;
 mod display;
 mod handle;
 mod modes;
+mod picture;
 mod plan;
 mod policy;
 mod publish;

@@ -13,16 +13,17 @@ use paneld_sequencer::{
 };
 
 use super::callers::{Callers, Goal};
-use super::command::{Command, Reply, Show};
-use super::describe::Details;
+use super::command::{Command, Reply};
+use super::describe::{self, Details};
 use super::display::{DisplayCommand, DisplayEvent};
 use super::modes::Modes;
+use super::picture::OwnPicture;
 use super::publish::{EngineEvent, Outbox};
 use super::status::{Counters, Status};
 use super::{plan, trace};
 use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, ModeList, Part, PartId};
 use crate::sys::Store;
-use crate::systemd::{OffSince, Requested};
+use crate::systemd::{FaultRetries, OffSince, Requested};
 
 /// The clock and the devices, as the policy uses them.
 pub trait Hardware {
@@ -58,7 +59,7 @@ pub struct Policy<H> {
     wired: Vec<PartId>,
     missing: BTreeMap<PartId, String>,
     callers: Callers,
-    show: Option<Show>,
+    picture: OwnPicture,
     i2c_caller: Option<Reply>,
     details: Details,
     counters: Counters,
@@ -94,6 +95,8 @@ impl<H: Hardware> Policy<H> {
         };
         let wired: Vec<_> = parts.iter().map(Part::id).chain(missing.iter().map(|m| m.0)).collect();
         let found = plan::found(&board, &parts, off_since);
+        let details = Details::new(request, board.auxiliaries());
+        let FaultRetries(retries) = session.get().unwrap_or_default();
         let mut policy = Self {
             sequencer: Sequencer::new(plan::plan(&board, &wired), mode, on, &found, hardware.now()),
             hardware,
@@ -104,9 +107,9 @@ impl<H: Hardware> Policy<H> {
             wired,
             missing: BTreeMap::new(),
             callers: Callers::default(),
-            show: None,
+            picture: OwnPicture::default(),
             i2c_caller: None,
-            details: Details { request, ..Details::default() },
+            details,
             counters: Counters::default(),
             modes,
             foreign_mode: None,
@@ -114,6 +117,7 @@ impl<H: Hardware> Policy<H> {
             saved,
             restarting: false,
         };
+        policy.sequencer.set_fault_retries(retries.into_iter().map(Instant).collect());
         if crash_loop {
             policy.send_command(SequencerCommand::CrashLoop);
         }
@@ -133,8 +137,11 @@ impl<H: Hardware> Policy<H> {
         match command {
             Command::Power(on, reply) => {
                 if self.sequencer.requested_on() != on || self.sequencer.state().0 == State::Fault {
-                    self.details.request =
-                        if on { "PowerOn was called" } else { "PowerOff was called" };
+                    self.details.note_request(if on {
+                        "PowerOn was called"
+                    } else {
+                        "PowerOff was called"
+                    });
                 }
                 self.send_command(SequencerCommand::RequestPower(on));
                 // Before the first edge, so that a crash after it still ends where the user wanted.
@@ -142,7 +149,7 @@ impl<H: Hardware> Policy<H> {
                 self.callers.add(if on { Goal::On } else { Goal::Off }, reply);
             }
             Command::RemotePower(on) => {
-                self.details.request = "the remote control was used";
+                self.details.note_request("the remote control was used");
                 self.send_command(SequencerCommand::RequestPower(on));
                 self.save_requested();
             }
@@ -155,7 +162,7 @@ impl<H: Hardware> Policy<H> {
                     self.outbox.warn("UI's rate", None);
                     self.send_command(SequencerCommand::SetMode(mode));
                     if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
-                        self.details.request = "another refresh rate was asked for";
+                        self.details.note_request("another refresh rate was asked for");
                     }
                     self.callers.add(Goal::Mode(mode), reply);
                 }
@@ -170,11 +177,10 @@ impl<H: Hardware> Policy<H> {
             }
             Command::Lease(reply) => self.outbox.reply(reply, Err(self.status().not_powered())),
             Command::Show(show) => {
-                self.fail_show(&Error::Superseded("another picture took its place".into()));
-                self.show = Some(show);
+                self.picture.replace(show, &mut self.outbox);
                 self.send_command(SequencerCommand::Borrow(true));
             }
-            Command::EndShow(id) => drop(self.show.take_if(|show| show.id == id)),
+            Command::EndShow(id) => self.picture.cancel(id),
             Command::OpenI2c(_, reply) if self.restarting => {
                 self.outbox.reply(reply, Err(Error::exiting()))
             }
@@ -267,14 +273,7 @@ impl<H: Hardware> Policy<H> {
             DisplayEvent::UiFailed(what, mode) => self.follow_ui(&what, mode),
             DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
             DisplayEvent::Shown(id, result) => {
-                match (self.show.as_mut().filter(|s| s.id == id), result) {
-                    (Some(show), Ok(())) => {
-                        show.ends_at = Some(self.hardware.now() + show.duration);
-                        show.up.take().into_iter().for_each(|up| self.outbox.reply(up, Ok(())));
-                    }
-                    (Some(_), Err(error)) => self.fail_show(&error.into()),
-                    (None, _) => {}
-                }
+                self.picture.shown(id, result, self.hardware.now(), &mut self.outbox);
             }
         }
     }
@@ -344,7 +343,7 @@ impl<H: Hardware> Policy<H> {
             let error = Error::ModeRefused(why.clone());
             self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
             self.outbox.warn("UI's rate", Some(why));
-            self.details.request = "the UI needs another refresh rate";
+            self.details.note_request("the UI needs another refresh rate");
             self.send_command(SequencerCommand::SetMode(legal));
         }
     }
@@ -407,10 +406,11 @@ impl<H: Hardware> Policy<H> {
                 .take_events()
                 .into_iter()
                 .for_each(|event| self.handle_sequencer_event(event));
-            if !self.poll_show() {
+            if !self.poll_picture() {
                 break deadline;
             }
         };
+        self.details.note_interruption(&self.sequencer);
         if self.sequencer.ui_has_display() {
             self.details.holder = None;
         }
@@ -425,7 +425,7 @@ impl<H: Hardware> Policy<H> {
         }
         self.save_requested();
         self.outbox.flush(self.status());
-        deadline.into_iter().chain(self.show.as_ref().and_then(|show| show.ends_at)).min()
+        deadline.into_iter().chain(self.picture.ends_at()).min()
     }
 
     fn switch(&mut self, output: Output, on: bool) {
@@ -472,7 +472,7 @@ impl<H: Hardware> Policy<H> {
                     count(&mut self.counters.power_ups);
                 }
                 for missed in
-                    trace::record(&self.board, (wire, active, at), &intervals, &mut self.outbox)
+                    trace::record(&self.board, (wire, active, at), intervals, &mut self.outbox)
                 {
                     count(&mut self.counters.missed_limits);
                     self.details.missed = missed;
@@ -489,6 +489,11 @@ impl<H: Hardware> Policy<H> {
                 self.log_remedy("cycling the power", cause);
             }
             SequencerEvent::GaveUp(cause) => self.log_remedy("giving up", cause),
+            SequencerEvent::RetryingFault(cause) => {
+                let times = self.sequencer.fault_retries().iter().map(|at| at.0);
+                let _ = self.session.save(&FaultRetries(times.collect()));
+                self.log_remedy("trying again", cause);
+            }
             SequencerEvent::DisplayHeld => {
                 let error = Error::DisplayHeld(self.details.holder.clone().unwrap_or_default());
                 self.callers.fail(
@@ -496,7 +501,7 @@ impl<H: Hardware> Policy<H> {
                     |goal| !matches!(goal, Goal::HandedBack),
                     &mut self.outbox,
                 );
-                self.fail_show(&error);
+                self.picture.fail(&error, &mut self.outbox);
             }
             SequencerEvent::ModeRefused => {
                 let error = Error::ModeRefused(match self.sequencer.state().1 {
@@ -528,27 +533,18 @@ impl<H: Hardware> Policy<H> {
         }
     }
 
-    fn fail_show(&mut self, error: &Error) {
-        let replies = self.show.take().into_iter().flat_map(|show| [show.up, Some(show.over)]);
-        replies.flatten().for_each(|reply| self.outbox.reply(reply, Err(error.clone())));
-    }
-
     /// Starts and ends the daemon's own picture. True if that gave the sequencer more to do.
-    fn poll_show(&mut self) -> bool {
-        let (visible, now) = (self.sequencer.can_show_picture(), self.hardware.now());
-        if let Some(show) = &mut self.show {
-            if self.restarting {
-                self.fail_show(&Error::exiting());
-            } else if !self.sequencer.wants_power() || !visible && show.picture.is_none() {
-                self.fail_show(&self.status().not_powered());
-            } else if let Some(picture) = show.picture.take_if(|_| visible) {
-                self.hardware.send_to_display(DisplayCommand::Show(show.id, picture));
-            }
+    fn poll_picture(&mut self) -> bool {
+        if self.restarting {
+            self.picture.fail(&Error::exiting(), &mut self.outbox);
         }
-        if let Some(show) = self.show.take_if(|show| show.ends_at.is_some_and(|end| end <= now)) {
-            self.callers.add(Goal::HandedBack, show.over);
+        if let Some(draw) = self.picture.poll(&self.sequencer, &self.details, &mut self.outbox) {
+            self.hardware.send_to_display(draw);
         }
-        let is_over = self.show.is_none() && self.sequencer.is_borrowed();
+        if let Some(caller) = self.picture.take_finished(self.hardware.now()) {
+            self.callers.add(Goal::HandedBack, caller);
+        }
+        let is_over = !self.picture.is_wanted() && self.sequencer.is_borrowed();
         if is_over {
             self.hardware.send_to_display(DisplayCommand::EndShow);
             self.send_command(SequencerCommand::Borrow(false));
@@ -561,6 +557,7 @@ impl<H: Hardware> Policy<H> {
         Status {
             state: sequencer.state().0,
             reason: self.details.reason(sequencer),
+            remedy: describe::remedy(sequencer),
             mode: match sequencer.signal() {
                 Signal::Legal(mode) => mode.mode(),
                 Signal::Illegal => self.foreign_mode.unwrap_or(wanted),
@@ -573,7 +570,7 @@ impl<H: Hardware> Policy<H> {
             lit: sequencer.is_lit(),
             down: sequencer.is_down(),
             ui_has_display: sequencer.ui_has_display(),
-            showing: self.show.is_some(),
+            showing: self.picture.is_wanted(),
             at_rest: sequencer.is_at_rest(),
             blocked: self.details.holder.is_some(),
             counters: self.counters,

@@ -9,6 +9,8 @@ use crate::ports::Error;
 pub struct Status {
     pub state: State,
     pub reason: String,
+    /// What to do about a fault. Empty in any other state.
+    pub remedy: String,
     /// The mode on the wire, or else the one that the next power-on sets.
     pub mode: Mode,
     /// The display driver can send no other.
@@ -42,13 +44,18 @@ pub struct Counters {
     pub missed_limits: u32,
 }
 
+/// For a request that needs a panel that is on, and stays as it is.
+pub(super) fn not_powered(state: State, reason: &str) -> Error {
+    Error::NotPowered(match state {
+        // The state has not caught up with a change that is about to darken it, or has passed one.
+        State::On => "the panel was changing its rate or its power; ask again".into(),
+        _ => format!("the panel is not on, but {}: {reason}", state.name()),
+    })
+}
+
 impl Status {
     pub fn not_powered(&self) -> Error {
-        Error::NotPowered(format!(
-            "the panel is not on, but {}: {}",
-            self.state.name(),
-            self.reason
-        ))
+        not_powered(self.state, &self.reason)
     }
 
     /// Before the engine has looked at the hardware.
@@ -56,6 +63,7 @@ impl Status {
         Self {
             state: State::Starting,
             reason: "paneld is starting".into(),
+            remedy: String::new(),
             mode,
             is_mode_fixed: false,
             measured_hz: None,

@@ -18,7 +18,7 @@ use crate::ports::{
     DeviceResult, During, Error, HotplugEvent, InputEvent, Level, Part, PartId, Switch,
 };
 use crate::sys::{Mailbox, Store, Warnings, logging::LogQueue, mailbox, threads::lock};
-use crate::systemd::{OffSince, Requested};
+use crate::systemd::{FaultRetries, OffSince, Requested};
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -322,4 +322,58 @@ fn lock_loss_cuts_the_backlight_while_readers_hold_every_lock() {
     drop(held);
     bench.publish();
     assert_eq!(bench.status().counters.lock_losses, 1);
+}
+
+#[test]
+fn the_reason_names_the_hold_or_the_error_that_has_just_ended() {
+    let mut bench = Bench::lit();
+    for why in [Some("resting".into()), None] {
+        bench.policy.handle_command(Command::Hold(Hold::Rest, why));
+        bench.run(5 * SECOND);
+    }
+    assert_eq!((bench.status().state, &*bench.status().reason), (State::On, "the rest is over"));
+    bench.policy.handle_display(DisplayEvent::Seen(None));
+    bench.run(5 * SECOND);
+    assert_eq!(bench.status().reason, "recovered from: another program blanked the output");
+    for (on, reason) in [(false, "PowerOff was called"), (true, "PowerOn was called")] {
+        drop(bench.call(|reply| Command::Power(on, reply)));
+        bench.run(5 * SECOND);
+        assert_eq!(bench.status().reason, reason);
+    }
+}
+
+#[test]
+fn a_fault_gives_its_remedy_and_each_retry_is_recorded() {
+    let mut bench = Bench::new("T320HVN01.2", Start::default());
+    bench.policy.hardware.failing = Some(Output::Backlight);
+    bench.run(60 * SECOND);
+    assert!(bench.status().remedy.ends_with("the kernel's log, then run `panelctl on`"));
+
+    let mut board = Board::simulated("T320HVN01.2", None).unwrap();
+    board.config.power.retry_after_fault = Some(300 * SECOND);
+    bench.policy.handle_command(Command::Reload(board.into()));
+    bench.run(300 * SECOND);
+    assert!(bench.status().remedy.ends_with("after a pause of 10min"), "{:?}", bench.status());
+    bench.policy.hardware.failing = None;
+    assert_eq!(bench.run(600 * SECOND), "+Vdd +Signal +Backlight");
+    assert!(bench.status().reason.starts_with("recovered from: cannot switch backlight"));
+    assert_eq!(bench.status().remedy, "");
+    assert_eq!(bench.session.get::<FaultRetries>().unwrap().0.len(), 2);
+}
+
+#[test]
+fn a_picture_that_meets_a_change_of_rate_is_told_so() {
+    let mut bench = Bench::lit();
+    let (_up, mut over) = bench.show(1);
+    bench.run(SECOND);
+    let profile = Board::simulated("T320HVN01.2", None).unwrap().profile;
+    let fifty = drm_modes::Target::Rate("50".parse().unwrap());
+    let mode = drm_modes::solve(&profile, fifty, &Default::default()).unwrap();
+    drop(bench.call(|reply| Command::SetMode(mode, reply)));
+    bench.run(Duration::ZERO);
+    assert!(matches!(over.try_recv(), Ok(Err(Error::Superseded(why))) if why.contains("rate")));
+    // One that is asked for during the change waits for its end.
+    let (mut up, _over) = bench.show(2);
+    bench.run(SECOND);
+    assert!(matches!(up.try_recv(), Ok(Ok(()))));
 }

@@ -12,19 +12,23 @@ use super::publish::Outbox;
 pub fn record(
     board: &Board,
     (wire, active, at): (Wire, bool, Instant),
-    intervals: &[Measurement],
+    intervals: Vec<Measurement>,
     outbox: &mut Outbox,
 ) -> Vec<String> {
+    let wire = wire.name(&board.auxiliaries()).to_owned();
+    if !board.switches(&wire) {
+        // The sequencer took the step, but no edge came of it.
+        return Vec::new();
+    }
     let micros = |duration: Duration| duration.as_micros().try_into().unwrap_or(i64::MAX);
     let (mut missed, mut entries) = (Vec::new(), Vec::new());
-    for &Measurement { name, nanos, limits, verdict } in intervals {
+    for Measurement { name, nanos, limits, verdict } in intervals {
         let (measured_us, min_us, max_us) =
             (nanos / 1000, micros(limits.min), limits.max.map_or(-1, micros));
-        let assumed = board.profile.is_assumed(&format!("power.{name}"))
-            || name == "off_time" && board.vdd_fall_is_assumed();
+        let assumed = board.is_assumed(&name);
         let within_limits = verdict == Verdict::Pass;
         entries.push(Measured {
-            name: name.into(),
+            name: name.clone(),
             measured_us,
             min_us,
             max_us,
@@ -45,8 +49,8 @@ pub fn record(
             });
         }
     }
-    let (wire, time_us) = (wire.name(), (at.0 / 1000).try_into().unwrap_or(0));
+    let time_us = (at.0 / 1000).try_into().unwrap_or(0);
+    outbox.edge(Edge { time_us, wire: wire.clone(), active, intervals: entries });
     outbox.log(move || tracing::debug!(wire, active, "edge"));
-    outbox.edge(Edge { time_us, wire: wire.into(), active, intervals: entries });
     missed
 }

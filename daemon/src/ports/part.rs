@@ -3,6 +3,7 @@
 use drm_modes::Mode;
 use paneld_sequencer::{Input, Output};
 
+use super::error::DeviceResult;
 use super::lines::{InputLine, Level, Switch};
 use super::screen::{ModeList, Screen};
 
@@ -27,7 +28,21 @@ pub enum HotplugEvent {
     CardChanged,
 }
 
+struct Unswitched;
+
+impl Switch for Unswitched {
+    fn set(&mut self, _on: bool) -> DeviceResult {
+        Ok(())
+    }
+}
+
 impl Part {
+    /// A wire that is always on, or left to the kernel. It keeps its place in the sequence, so that
+    /// the wires around it keep their waits. `level` is where the sequence is taken to stand.
+    pub fn unswitched(output: Output, level: Level) -> Self {
+        Self::Output { output, switch: Box::new(Unswitched), level }
+    }
+
     pub fn id(&self) -> PartId {
         match self {
             Self::Output { output, .. } => PartId::Output(*output),

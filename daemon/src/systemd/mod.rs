@@ -13,4 +13,4 @@ pub use helper::{
     Answer, CONSOLE_STOPPED, HELPER_FOLDER, Helper, HelperRequest, LOAN_FILE, LONGEST_ANSWER,
     MOST_FDS, UiState, has_loan,
 };
-pub use session::{BoardInUse, OffSince, Requested, Starts};
+pub use session::{BoardInUse, FaultRetries, OffSince, Requested, Starts};

@@ -33,6 +33,15 @@ impl Stored for Requested {
     const FILE: &'static str = "wishes.json";
 }
 
+/// When the last faults were retried, on the boot clock. It outlives a stop of the service, so that
+/// the bound for a day holds.
+#[derive(Default, Serialize, Deserialize)]
+pub struct FaultRetries(pub Vec<i64>);
+
+impl Stored for FaultRetries {
+    const FILE: &'static str = "fault-retries.json";
+}
+
 /// When each process since the last orderly exit started.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Starts(Vec<i64>);

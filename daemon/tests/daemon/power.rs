@@ -38,6 +38,35 @@ async fn the_option_pin_is_driven_only_for_the_format_that_needs_it() {
 }
 
 #[tokio::test]
+async fn further_rails_and_lines_are_simulated_and_can_be_made_to_fail() {
+    let profile = tempfile::NamedTempFile::new().unwrap();
+    let wires = "[power.rails.avdd]\n[power.lines.reset]\nafter = 'avdd'\nup.min = '5ms'";
+    std::fs::write(&profile, Catalog::shipped().find(T320).unwrap().text().to_owned() + wires)
+        .unwrap();
+    let simulation = Simulation::lit(profile.path().to_str().unwrap(), "").await;
+    simulation.panel.power_off().await.unwrap();
+    let cycle = "+vdd +avdd +reset +signal +backlight -backlight -signal -reset -avdd -vdd";
+    assert_eq!(simulation.edges(0).await, cycle);
+    simulation.faults.fail_next("backlight", 1).await.unwrap();
+    simulation.panel.power_on().await.unwrap();
+    assert!(simulation.reason().await.starts_with("recovered from: cannot switch backlight"));
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_vdd_that_paneld_does_not_switch_is_warned_of_and_not_traced() {
+    for (source, is_harmed) in [("always-on", false), ("kernel", true)] {
+        let simulation = Simulation::lit(P500, &format!("rails.vdd = '{source}'")).await;
+        simulation.panel.power_off().await.unwrap();
+        assert_eq!(simulation.edges(0).await, "+signal +backlight -backlight -signal");
+        simulation.warns_of("neither keep nor measure").await;
+        assert!(simulation.panel.unkept().await.unwrap().contains(&"off_time".into()));
+        // A panel driver raises VDD with the signal, and the judge holds that against it.
+        assert_eq!(simulation.faults.violations().await.unwrap() > 0, is_harmed);
+    }
+}
+
+#[tokio::test]
 async fn a_rate_changes_in_the_dark_and_a_wrong_one_changes_nothing() {
     let simulation = Simulation::lit(P500, "").await;
     let panel = &simulation.panel;

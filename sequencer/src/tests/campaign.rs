@@ -47,7 +47,7 @@ impl Start {
             Self::DarkButUnreadable => Unreadable::Everything,
             Self::LitByBootloader(unreadable) => {
                 world.set_output(Output::Vdd, true, false);
-                world.set_output(Output::Pins, setup.plan.raises_pins, false);
+                setup.plan.raised().for_each(|(output, _)| world.set_output(output, true, false));
                 world.set_signal(Signal::Legal(setup.modes[0]), false);
                 world.set_output(Output::Backlight, true, false);
                 world.facts.off_time_recorded = false;

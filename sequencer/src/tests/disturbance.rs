@@ -31,12 +31,14 @@ pub enum Disturbance {
     /// A crash after which the new process cannot read this.
     BlindRestart(Unreadable),
     ReplugLines,
+    /// The first auxiliary alone, as if it had a chip of its own.
+    ReplugRail,
     ReplugDisplay,
 }
 
 use Disturbance::*;
 
-pub const ALL: [Disturbance; 37] = [
+pub const ALL: [Disturbance; 39] = [
     RequestPower(true),
     RequestPower(false),
     Suspend(true),
@@ -67,12 +69,14 @@ pub const ALL: [Disturbance; 37] = [
     Next(Mishap::Crashes),
     Crash,
     BlindRestart(Unreadable::Line(Output::Vdd)),
-    BlindRestart(Unreadable::Line(Output::Pins)),
+    BlindRestart(Unreadable::Line(Output::Auxiliary(0))),
+    BlindRestart(Unreadable::Line(Output::Auxiliary(3))),
     BlindRestart(Unreadable::Line(Output::Backlight)),
     BlindRestart(Unreadable::AllLines),
     BlindRestart(Unreadable::Signal),
     BlindRestart(Unreadable::Everything),
     ReplugLines,
+    ReplugRail,
     ReplugDisplay,
 ];
 
@@ -102,6 +106,7 @@ impl World<'_> {
             Crash => self.restart(None),
             BlindRestart(unreadable) => self.restart(Some(unreadable)),
             ReplugLines => self.replug_lines(),
+            ReplugRail => self.replug_rail(),
             ReplugDisplay => self.replug_display(),
         }
         self.react();
@@ -134,15 +139,30 @@ impl World<'_> {
         if matches!(self.op, Some(DisplayOp::Enable(_))) && self.facts.lines_gone {
             return;
         }
-        self.facts.lines_gone ^= true;
+        (self.facts.lines_gone, self.facts.rail_gone) = (!self.facts.lines_gone, false);
         self.facts.off_time_recorded = false;
-        for output in Output::ALL {
+        for output in self.setup.plan.outputs() {
             self.set_output(output, false, false);
             self.send_command(match self.facts.lines_gone {
                 true => SequencerCommand::OutputLost(output),
                 false => SequencerCommand::OutputFound { output, on: false },
             });
         }
+        self.devices_changed();
+    }
+
+    fn replug_rail(&mut self) {
+        let lands_unpowered = matches!(self.op, Some(DisplayOp::Enable(_))) && self.facts.rail_gone;
+        if self.setup.plan.auxiliaries.is_empty() || self.facts.lines_gone || lands_unpowered {
+            return;
+        }
+        let output = Output::Auxiliary(0);
+        self.facts.rail_gone ^= true;
+        self.set_output(output, false, false);
+        self.send_command(match self.facts.rail_gone {
+            true => SequencerCommand::OutputLost(output),
+            false => SequencerCommand::OutputFound { output, on: false },
+        });
         self.devices_changed();
     }
 
@@ -161,10 +181,7 @@ impl World<'_> {
 
     fn devices_changed(&mut self) {
         self.facts.lateness_excused = true;
-        self.send_command(SequencerCommand::Hold(
-            Hold::MissingDevice,
-            self.facts.lines_gone || self.facts.display_gone,
-        ));
+        self.send_command(SequencerCommand::Hold(Hold::MissingDevice, self.lacks_a_device()));
     }
 
     /// It has to settle as things are, and to light once all is well again.
@@ -174,12 +191,19 @@ impl World<'_> {
         if self.facts.lines_gone {
             self.replug_lines();
         }
+        if self.facts.rail_gone {
+            self.replug_rail();
+        }
         if self.facts.display_gone {
             self.replug_display();
         }
         (self.facts.slow, self.facts.mishap) = (false, None);
         self.disturb_all(&[CanLock(true), Present(true), Suspend(false), CloseI2c, Borrow(false)]);
         self.settle();
+        if let Some(retry_at) = self.next_event().filter(|_| self.awaits_retry()) {
+            self.run_until(retry_at);
+            assert_eq!(self.settle(), State::On, "the fault did not heal");
+        }
         self.disturb(RequestPower(true));
         assert_eq!(self.settle(), State::On);
         assert!(

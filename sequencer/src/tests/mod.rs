@@ -1,7 +1,9 @@
 //! The sequencer in a virtual world, in virtual time, before the independent judge.
 
+mod auxiliaries;
 mod campaign;
 mod disturbance;
+mod healing;
 mod invariants;
 mod rates;
 mod record;

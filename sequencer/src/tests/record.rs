@@ -1,11 +1,16 @@
 //! What the sequencer reported, in a form that a test can spell out.
 
+use std::sync::Arc;
+
+use paneld_panels::Auxiliary;
+
 use super::setup::{Setup, ms};
 use super::world::World;
 use crate::{Input, Instant, Output, SequencerEvent, State, Verdict, Wire};
 
 pub struct Record {
     began: Instant,
+    auxiliaries: Arc<[Auxiliary]>,
     pub events: Vec<SequencerEvent>,
 }
 
@@ -25,7 +30,11 @@ impl<'a> World<'a> {
         act(self);
         self.react();
         self.settle();
-        Record { began, events: self.events.take().unwrap() }
+        Record {
+            began,
+            auxiliaries: self.setup.plan.auxiliaries.clone(),
+            events: self.events.take().unwrap(),
+        }
     }
 }
 
@@ -35,6 +44,10 @@ impl Record {
         let edge = |event: &SequencerEvent| {
             let SequencerEvent::Edge { wire, active, at, .. } = event else { return None };
             let name = match wire {
+                Wire::Output(output @ Output::Auxiliary(_)) => {
+                    let (first, rest) = output.name(&self.auxiliaries).split_at(1);
+                    first.to_uppercase() + rest
+                }
                 Wire::Output(output) => format!("{output:?}"),
                 Wire::Signal => "Signal".into(),
                 Wire::Input(_) => return None,

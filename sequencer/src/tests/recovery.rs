@@ -1,7 +1,7 @@
 //! The link watch and the escalating remedies.
 
 use super::disturbance::Disturbance::*;
-use super::setup::{P500, Setup, T320, T550, ms};
+use super::setup::{P500, PINS, Setup, T320, T550, ms};
 use super::world::{Mishap, World};
 use crate::SequencerEvent::{GaveUp, Glitch, LockLost, PowerCycling, Retraining};
 use crate::{Cause, Input, LinkState, Output, Reason, SequencerCommand, State, Wire};
@@ -181,7 +181,7 @@ fn a_blank_switches_off_where_the_board_says_so() {
 
 #[test]
 fn an_output_that_will_not_go_off_is_a_fault_and_is_tried_for_ever() {
-    for stuck in [Output::Backlight, Output::Pins, Output::Vdd] {
+    for stuck in [Output::Backlight, PINS, Output::Vdd] {
         let setup = Setup::new(T320);
         let mut world = World::lit(&setup);
         world.facts.stuck = Some(stuck);
@@ -275,10 +275,11 @@ fn states_and_wires_have_the_names_that_clients_know() {
     use State::*;
     let states = [Off, Starting, On, Stopping, Recovering, Fault].map(State::name);
     assert_eq!(states.join(" "), "off starting on stopping recovering fault");
-    let outputs = Output::ALL.map(|output| Wire::Output(output).name());
+    let pins = Setup::new(T320).plan.auxiliaries;
+    let outputs = Vec::from_iter(Output::all(1).map(|output| Wire::Output(output).name(&pins)));
     assert_eq!(outputs.join(" "), "vdd pins backlight write_protect i2c_enable");
     let others = [Wire::Input(Input::Htpdn), Wire::Input(Input::Lockn), Wire::Signal];
-    assert_eq!(others.map(Wire::name).join(" "), "htpdn lockn signal");
+    assert_eq!(others.map(|wire| wire.name(&pins)).join(" "), "htpdn lockn signal");
     let links = [LinkState::Locked, LinkState::Unlocked, LinkState::Absent, LinkState::Unwatched];
     assert_eq!(links.map(LinkState::name).join(" "), "locked unlocked absent unwatched");
 }

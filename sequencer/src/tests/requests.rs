@@ -206,7 +206,7 @@ fn wp_goes_low_after_a_failure_or_a_crash_and_the_picture_stays() {
 fn a_slow_release_delays_the_backlight_only_where_the_ui_may_change_the_mode() {
     for (waits, backlight) in [(false, "320 +Backlight"), (true, "390 +Backlight")] {
         let mut setup = Setup::new(T320).with(|plan| {
-            (plan.raises_pins, plan.lights_after_release) = (false, waits);
+            (plan.auxiliaries, plan.lights_after_release) = ([].into(), waits);
             plan.power.signal_to_backlight.min = ms(50);
         });
         setup.profile.power = Some(setup.plan.power.clone());

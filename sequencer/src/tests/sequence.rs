@@ -1,7 +1,7 @@
 //! The exact times of the plain sequences. A display step takes 2 ms here, and training 1 ms.
 
 use super::disturbance::Disturbance::*;
-use super::setup::{MODELS, P500, Setup, T320, T460, T550, V500, ms};
+use super::setup::{MODELS, P500, PINS, Setup, T320, T460, T550, V500, ms};
 use super::world::{Unreadable, World};
 use crate::{Cause, Found, Instant, Output, Reason, Sequencer, SequencerCommand, Signal, State};
 
@@ -82,9 +82,9 @@ fn with_htpdn_unwired_the_signal_waits_for_its_latest_time() {
 
 #[test]
 fn pins_with_the_longer_wait_decide_the_backlight_and_vdd() {
-    let setup = Setup::new(T320).with(|plan| {
-        plan.power.pins_to_backlight.min = ms(900);
-        plan.power.pins_off_to_vdd_off.min = ms(7);
+    let setup = Setup::new(T320).with_option_pin(|pin| {
+        pin.waits.to_backlight.as_mut().unwrap().min = ms(900);
+        pin.waits.down.min = ms(7);
     });
     let mut world = World::new(&setup, false);
     assert!(world.record(|w| w.disturb(RequestPower(true))).edges().ends_with("942 +Backlight"));
@@ -186,7 +186,7 @@ fn a_record_of_a_power_off_counts_only_while_vdd_is_off() {
 fn a_lit_panel_with_the_wrong_option_pin_is_cycled() {
     let setup = Setup::new(T320);
     let mut world = World::lit(&setup);
-    world.set_output(Output::Pins, false, false);
+    world.set_output(PINS, false, false);
     let edges = world.record(|w| w.disturb(Crash)).edges();
     assert!(edges.starts_with("0 -Backlight, 35 -Signal, 35 -Vdd, 535 +Vdd, 575 +Pins"), "{edges}");
 }
@@ -195,7 +195,7 @@ fn a_lit_panel_with_the_wrong_option_pin_is_cycled() {
 fn what_feeds_an_unpowered_panel_is_cut_without_waiting() {
     let setup = Setup::new(T460);
     let mut world = World::new(&setup, false);
-    world.set_output(Output::Pins, true, false);
+    world.set_output(PINS, true, false);
     world.set_signal(Signal::Legal(setup.modes[0]), false);
     assert_eq!(world.record(|w| w.disturb(Crash)).edges(), "0 -Pins, 2 -Signal");
 }
@@ -214,7 +214,7 @@ fn a_power_off_that_finds_the_signal_stopped_is_seen_through() {
 #[test]
 fn what_cannot_be_read_is_never_adopted_and_goes_off_in_order() {
     let setup = Setup::new(T460);
-    let lines = [Output::Vdd, Output::Pins, Output::Backlight].map(Unreadable::Line);
+    let lines = [Output::Vdd, PINS, Output::Backlight].map(Unreadable::Line);
     for unreadable in lines.into_iter().chain([Unreadable::Signal]) {
         let edges = World::lit(&setup).record(|w| w.disturb(BlindRestart(unreadable))).edges();
         assert!(edges.starts_with("0 -Backlight, 102 -Signal, 102 -Pins, 147 -Vdd, "), "{edges}");

@@ -8,6 +8,7 @@ use paneld_judge::{Change, Finding, I2cPin, Judge};
 use super::invariants;
 use super::setup::{Setup, ms};
 use crate::i2c::I2cState;
+use crate::wires::PerOutput;
 use crate::{
     Action, DisplayOp, Found, Input, Instant, Output, Sequencer, SequencerCommand, SequencerEvent,
     Signal, State, Step,
@@ -40,7 +41,6 @@ pub enum Unreadable {
 /// Everything but the sequencer and the judge. Times are kept apart, in [`Times`].
 #[derive(Debug, Clone, Default, Hash)]
 pub struct Facts {
-    pub outputs: [bool; 5],
     /// HTPDN and LOCKN, true for low.
     pub inputs: [bool; 2],
     pub cannot_lock: bool,
@@ -50,6 +50,8 @@ pub struct Facts {
     pub ui_hung: bool,
     pub slow: bool,
     pub lines_gone: bool,
+    /// Only the chip of the first auxiliary is gone.
+    pub rail_gone: bool,
     pub display_gone: bool,
     pub mishap: Option<Mishap>,
     /// This output cannot be switched off.
@@ -78,6 +80,7 @@ pub struct World<'a> {
     pub now: Instant,
     pub sequencer: Sequencer,
     pub facts: Facts,
+    outputs: PerOutput<bool>,
     pub times: Times,
     pub signal: Signal,
     pub op: Option<DisplayOp>,
@@ -110,6 +113,7 @@ impl<'a> World<'a> {
                 Instant(0),
             ),
             facts: Facts { off_time_recorded: true, ..Facts::default() },
+            outputs: PerOutput::new(plan, |_| false),
             times: Times {
                 vdd: long_ago,
                 signal: long_ago,
@@ -120,7 +124,13 @@ impl<'a> World<'a> {
             },
             signal: Signal::Off,
             op: None,
-            judge: Judge::new(plan.vdd_rise.clone(), plan.vdd_fall, plan.watches_lock, plan.glitch),
+            judge: Judge::new(plan.vdd_rise.clone(), plan.vdd_fall, plan.watches_lock, plan.glitch)
+                .with_auxiliaries(
+                    plan.auxiliaries
+                        .iter()
+                        .map(|each| each.name.clone())
+                        .filter(|_| !plan.modeset_switches_power),
+                ),
             deadline: None,
             events: None,
         };
@@ -129,7 +139,7 @@ impl<'a> World<'a> {
     }
 
     pub fn is_on(&self, output: Output) -> bool {
-        self.facts.outputs[output as usize]
+        self.outputs[output]
     }
 
     pub fn send_command(&mut self, command: SequencerCommand) {
@@ -148,9 +158,7 @@ impl<'a> World<'a> {
     }
 
     pub fn set_output(&mut self, output: Output, on: bool, blamed: bool) {
-        if std::mem::replace(&mut self.facts.outputs[output as usize], on) != on
-            && output == Output::Vdd
-        {
+        if std::mem::replace(&mut self.outputs[output], on) != on && output == Output::Vdd {
             assert!(
                 !(blamed && self.facts.ui_has_display),
                 "VDD switched while the UI has the display"
@@ -159,7 +167,14 @@ impl<'a> World<'a> {
         }
         let change = match output {
             Output::Vdd => Change::Vdd(on),
-            Output::Pins => Change::OptionPin(on),
+            // The datasheet's order cannot be kept there, so only the first rule is.
+            Output::Auxiliary(_) if self.setup.plan.modeset_switches_power => {
+                return assert!(
+                    !(blamed && on && self.signal == Signal::Off),
+                    "a pin has no power"
+                );
+            }
+            Output::Auxiliary(index) => Change::Auxiliary(index, on),
             Output::Backlight => Change::Backlight(on),
             Output::WriteProtect => Change::I2cPin(I2cPin::WriteProtect, on),
             Output::I2cEnable => Change::I2cPin(I2cPin::Enable, on),
@@ -175,7 +190,16 @@ impl<'a> World<'a> {
             _ => Some(drm_modes::Mode { clock_khz: 1, ..self.setup.modes[0].mode() }),
         };
         self.judge_change(Change::Signal(mode), blamed);
-        (self.signal, self.times.signal, self.facts.needs_retraining) = (signal, self.now, false);
+        let plan = &self.setup.plan;
+        if blamed && plan.modeset_switches_power && self.signal != signal {
+            let off_time = plan.vdd_fall + plan.power.off_time.min;
+            assert!(mode.is_none() || self.now.since(self.times.signal) >= off_time, "no off time");
+            assert!(plan.auxiliaries().all(|(o, _)| !self.is_on(o)), "a pin is left with no power");
+        }
+        if (self.signal, signal) != (Signal::Off, Signal::Off) {
+            self.times.signal = self.now;
+        }
+        (self.signal, self.facts.needs_retraining) = (signal, false);
         self.facts.rate_is_illegal = false;
     }
 
@@ -216,6 +240,10 @@ impl<'a> World<'a> {
             let step = self.sequencer.next(self.now);
             invariants::check(&self.sequencer, step);
             let events = self.sequencer.take_events();
+            if events.iter().any(|event| matches!(event, SequencerEvent::RetryingFault(_))) {
+                assert!(self.sequencer.wants_power(), "a fault was retried with power not wanted");
+                assert!(self.now.since(self.sequencer.faulted_at) >= ms(10_000), "a hasty retry");
+            }
             self.events.iter_mut().for_each(|kept| kept.extend(events.clone()));
             match step {
                 Step::Do(Action::Switch(output, on)) => self.switch(output, on),
@@ -235,7 +263,9 @@ impl<'a> World<'a> {
     }
 
     fn switch(&mut self, output: Output, on: bool) {
-        assert!(!self.facts.lines_gone, "{output:?} was switched with its chip gone");
+        let is_gone =
+            self.facts.lines_gone || self.facts.rail_gone && output == Output::Auxiliary(0);
+        assert!(!is_gone, "{output:?} was switched with its chip gone");
         let stuck = (!on && self.facts.stuck == Some(output)).then_some(Mishap::Fails);
         let mishap = stuck.or_else(|| self.facts.mishap.take());
         if output == Output::Vdd {
@@ -264,7 +294,8 @@ impl<'a> World<'a> {
             DisplayOp::Claim => self.facts.ui_has_display = false,
             DisplayOp::Release => self.facts.ui_has_display = true,
             DisplayOp::Prepare(_) => {}
-            DisplayOp::Enable(mode) => self.set_signal(Signal::Legal(mode), !self.facts.lines_gone),
+            DisplayOp::Enable(mode) => self
+                .set_signal(Signal::Legal(mode), !self.facts.lines_gone && !self.facts.rail_gone),
             DisplayOp::Disable => self.set_signal(Signal::Off, true),
         }
         self.conclude(mishap, SequencerCommand::DisplayDone { ok: mishap.is_none() });
@@ -282,21 +313,22 @@ impl<'a> World<'a> {
     pub fn restart(&mut self, unreadable: Option<Unreadable>) {
         // The kernel finishes a modeset whatever becomes of its caller.
         self.finish_op();
-        if self.facts.lines_gone || self.facts.display_gone {
+        if self.lacks_a_device() {
             // It would wait for the device before it did anything.
             return;
         }
         self.update_receiver();
+        let all = self.setup.plan.outputs();
         let (outputs_unsure, signal) = match unreadable {
             None => (Vec::new(), self.signal),
             Some(Unreadable::Line(output)) => (vec![output], self.signal),
-            Some(Unreadable::AllLines) => (Output::ALL.to_vec(), self.signal),
+            Some(Unreadable::AllLines) => (all.clone().collect(), self.signal),
             Some(Unreadable::Signal) => (Vec::new(), Signal::Unsure),
-            Some(Unreadable::Everything) => (Output::ALL.to_vec(), Signal::Unsure),
+            Some(Unreadable::Everything) => (all.clone().collect(), Signal::Unsure),
         };
         let reads_on = |output: &Output| self.is_on(*output) && !outputs_unsure.contains(output);
         let found = Found {
-            outputs_on: Output::ALL.into_iter().filter(reads_on).collect(),
+            outputs_on: all.filter(reads_on).collect(),
             outputs_unsure,
             inputs_active: [Input::Htpdn, Input::Lockn]
                 .into_iter()
@@ -315,6 +347,7 @@ impl<'a> World<'a> {
             &found,
             self.now,
         );
+        new.set_fault_retries(old.fault_retries().to_vec());
         old.holds
             .iter()
             .for_each(|hold| new.handle_command(self.now, SequencerCommand::Hold(*hold, true)));
@@ -324,13 +357,15 @@ impl<'a> World<'a> {
 
     fn check_standing_rules(&mut self) {
         let switches_work = self.facts.stuck.is_none()
-            && self.sequencer.switch_retries.iter().all(|r| r.at <= self.now);
+            && self.sequencer.switch_retries.0.iter().all(|r| r.at <= self.now);
         let has_video = matches!(self.signal, Signal::Legal(_));
         if self.is_on(Output::Backlight) && switches_work {
             let unlocked = self.watches(Input::Lockn) && !self.facts.inputs[Input::Lockn as usize];
             let too_long = self.now.since(self.times.lock) >= self.setup.plan.glitch;
             assert!(has_video && !(unlocked && too_long), "the backlight is on with no picture");
             assert!(self.sequencer.wants_power(), "the backlight is on unwanted");
+            let has_all = self.setup.plan.raised().all(|(output, _)| self.is_on(output));
+            assert!(has_all, "the backlight is on with a rail or a line off");
             assert!(!self.facts.rate_is_illegal, "the backlight is on at an illegal rate");
         }
         if self.is_on(Output::WriteProtect) && switches_work {
@@ -385,15 +420,26 @@ impl<'a> World<'a> {
         self.run_until(self.now + time);
     }
 
+    pub fn lacks_a_device(&self) -> bool {
+        self.facts.lines_gone || self.facts.rail_gone || self.facts.display_gone
+    }
+
+    /// Nothing is left to happen but the retry of a fault.
+    pub fn awaits_retry(&self) -> bool {
+        let sequencer = &self.sequencer;
+        let retry_at = sequencer.pause_before_retry().map(|pause| sequencer.faulted_at + pause);
+        retry_at.is_some() && retry_at == self.next_event()
+    }
+
     /// Runs until nothing more will happen, which has to be soon and in a steady state.
     pub fn settle(&mut self) -> State {
         let give_up = self.now + Duration::from_secs(120);
-        while let Some(next) = self.next_event() {
+        while let Some(next) = self.next_event().filter(|_| !self.awaits_retry()) {
             assert!(next < give_up, "it never settles");
             self.run_until(next);
         }
         let state = self.sequencer.state().0;
-        let is_dark = self.facts.outputs == [false; 5] && self.signal == Signal::Off;
+        let is_dark = !self.outputs.0.contains(&true) && self.signal == Signal::Off;
         match state {
             State::On => assert!(self.is_on(Output::Backlight), "on, but dark"),
             State::Off => {
@@ -418,6 +464,8 @@ impl<'a> World<'a> {
         judge.map_times(age);
         let Times { vdd, signal, lock, pulse_ends, op_ends, rule_six_kept } = &mut times;
         let mut instants = vec![vdd, signal, lock, rule_six_kept, &mut sequencer.signal.since];
+        // Each later wait depends on it only through the retry, which the search does not use.
+        sequencer.faulted_at = Instant::LONG_AGO;
         instants.extend(sequencer.outputs.0.iter_mut().map(|output| &mut output.since));
         for pin in &mut sequencer.inputs {
             instants.push(&mut pin.since);
@@ -430,6 +478,7 @@ impl<'a> World<'a> {
         deadlines.extend(
             sequencer
                 .switch_retries
+                .0
                 .iter_mut()
                 .chain([&mut sequencer.disable_retry])
                 .map(|r| &mut r.at),
@@ -439,7 +488,8 @@ impl<'a> World<'a> {
         }
         deadlines.into_iter().for_each(|time| time.0 = age(time.0).max(0));
         let mut hasher = DefaultHasher::new();
-        (sequencer, judge, times, &self.facts, self.signal, self.op).hash(&mut hasher);
+        (sequencer, judge, times, &self.facts, &self.outputs, self.signal, self.op)
+            .hash(&mut hasher);
         hasher.finish()
     }
 }

@@ -9,6 +9,20 @@ Range = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Auxiliary:
+    """A further rail or a control line. It is on only while the wire that it comes `after` is."""
+
+    name: str
+    after: str = "VDD"
+    up: float = 0
+    to_signal: float = 0
+    to_backlight: float = 0
+    from_backlight_off: float = 0
+    from_signal_off: float = 0
+    down: float = 0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Datasheet:
     model: str
     vbyone: bool
@@ -36,6 +50,7 @@ class Datasheet:
     vdd_to_i2c: float = 150
     restart_needs_power_cycle: bool = False
     """The panel may not be left powered between two signals."""
+    auxiliaries: tuple[Auxiliary, ...] = ()
 
     def __str__(self) -> str:
         return self.model

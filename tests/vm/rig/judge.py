@@ -8,11 +8,11 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from .datasheets import Datasheet
+from .datasheets import Auxiliary, Datasheet
 from .display import Mode
 from .timeline import Event
 
-CONTROL_PINS = ("LVDS_SEL", "WP", "I2C_EN")
+I2C_PINS = ("WP", "I2C_EN")
 REACTION = 5.0
 """Seconds after which a backlight that is still lit has ignored a loss of lock."""
 
@@ -31,6 +31,8 @@ class Wiring:
     """Milliseconds, where the board is quicker than the datasheet's slowest."""
     vdd_fall: float | None = None
     """The same for VDD's decay."""
+    vdd_always_on: bool = False
+    """The timeline then has no VDD, which has been up for long."""
 
 
 def judge(events: Sequence[Event], sheet: Datasheet, wiring: Wiring, since: float = 0) -> list[str]:
@@ -79,6 +81,12 @@ class _Panel:
         self.rise = sheet.vdd_rise if wiring.vdd_rise is None else wiring.vdd_rise
         self.fall = sheet.vdd_fall if wiring.vdd_fall is None else wiring.vdd_fall
         self.high = {"LOCKN", "HTPDN"}
+        if wiring.vdd_always_on:
+            self.high.add("VDD")
+        option_pin = Auxiliary(
+            name="LVDS_SEL", up=sheet.vdd_to_pins, to_backlight=sheet.pins_to_backlight
+        )
+        self.auxiliaries = {each.name: each for each in (*sheet.auxiliaries, option_pin)}
         self.changed_at: dict[str, float] = {}
         self.locked_at = -math.inf
         self.now = 0.0
@@ -99,12 +107,15 @@ class _Panel:
         sheet = self.sheet
         if name == "VDD":
             yield from self._gap("VDD", "VDD off to VDD on", self.fall + sheet.off_time)
-        elif name in CONTROL_PINS:
+        elif name in I2C_PINS:
             yield from self._after_vdd(name, sheet.vdd_to_pins)
-            if name == "LVDS_SEL" and "SIGNAL" in self.high:
-                yield "LVDS_SEL rose under a live signal"
+        elif name in self.auxiliaries:
+            yield from self._auxiliary_rises(self.auxiliaries[name])
         elif name == "SIGNAL":
             yield from self._after_vdd("SIGNAL", sheet.vdd_to_signal)
+            for each in sheet.auxiliaries:
+                if not self._needs_signal(each):
+                    yield from self._after(each.name, "SIGNAL", each.to_signal)
             if sheet.restart_needs_power_cycle and self._age("SIGNAL") < self._age("VDD"):
                 yield "SIGNAL came back without a power cycle"
             if sheet.vbyone and self.wiring.htpdn and "HTPDN" in self.high:
@@ -120,8 +131,9 @@ class _Panel:
             yield f"backlight without {' or '.join(sorted(missing))}"
             return
         yield from self._gap("SIGNAL", "SIGNAL to backlight", sheet.signal_to_backlight)
-        if "LVDS_SEL" in self.high:
-            yield from self._gap("LVDS_SEL", "LVDS_SEL to backlight", sheet.pins_to_backlight)
+        for each in self.auxiliaries.values():
+            if each in sheet.auxiliaries or each.name in self.high:
+                yield from self._after(each.name, "backlight", each.to_backlight)
         if sheet.vbyone and self.wiring.lockn:
             if "LOCKN" in self.high:
                 yield "backlight without lock"
@@ -131,21 +143,57 @@ class _Panel:
 
     def _falls(self, name: str) -> Iterator[str]:
         sheet = self.sheet
+        for follower in self.auxiliaries.values():
+            if follower.after == name and follower.name not in self.high:
+                yield from self._gap(
+                    follower.name, f"{follower.name} off to {name} off", follower.down
+                )
+            elif follower.after == name != "VDD":
+                yield f"{name} fell while {follower.name} was on"
         if name == "LOCKN":
             if self._age("LOCKN") >= self.wiring.glitch:
                 self.locked_at = self.now
-        elif name == "LVDS_SEL" and "SIGNAL" in self.high:
-            yield "LVDS_SEL fell under a live signal"
+        elif name in self.auxiliaries:
+            yield from self._auxiliary_falls(self.auxiliaries[name])
         elif name == "SIGNAL" and "backlight" in self.high:
             yield "SIGNAL stopped under a lit backlight"
         elif name == "SIGNAL":
             gap = sheet.backlight_to_signal_off
             yield from self._gap("backlight", "backlight off to SIGNAL off", gap)
         elif name == "VDD":
-            for other in sorted(self.high & {"backlight", "SIGNAL", *CONTROL_PINS}):
+            for other in sorted(self.high & {"backlight", "SIGNAL", *I2C_PINS, *self.auxiliaries}):
                 yield f"VDD fell while {other} was on"
             if "SIGNAL" not in self.high:
                 yield from self._gap("SIGNAL", "SIGNAL off to VDD off", sheet.signal_to_vdd_off)
+
+    def _needs_signal(self, wire: Auxiliary) -> bool:
+        earlier = self.auxiliaries.get(wire.after)
+        return self._needs_signal(earlier) if earlier else wire.after == "SIGNAL"
+
+    def _auxiliary_rises(self, wire: Auxiliary) -> Iterator[str]:
+        if wire.after == "VDD":
+            yield from self._after_vdd(wire.name, wire.up)
+        else:
+            yield from self._after(wire.after, wire.name, wire.up)
+        if "SIGNAL" in self.high and not self._needs_signal(wire):
+            yield f"{wire.name} rose under a live signal"
+
+    def _auxiliary_falls(self, wire: Auxiliary) -> Iterator[str]:
+        name = wire.name
+        if self._needs_signal(wire):
+            if "backlight" in self.high:
+                yield f"{name} fell under a lit backlight"
+        elif "SIGNAL" in self.high:
+            yield f"{name} fell under a live signal"
+        else:
+            yield from self._gap("SIGNAL", f"SIGNAL off to {name} off", wire.from_signal_off)
+        yield from self._gap("backlight", f"backlight off to {name} off", wire.from_backlight_off)
+
+    def _after(self, earlier: str, what: str, least_ms: float) -> Iterator[str]:
+        if earlier in self.high:
+            yield from self._gap(earlier, f"{earlier} to {what}", least_ms)
+        else:
+            yield f"{what} without {earlier}"
 
     def _ignored_loss(self) -> Iterator[str]:
         watched = self.sheet.vbyone and self.wiring.lockn
@@ -153,10 +201,7 @@ class _Panel:
             yield "the backlight stayed on without lock"
 
     def _after_vdd(self, what: str, least_ms: float) -> Iterator[str]:
-        if "VDD" in self.high:
-            yield from self._gap("VDD", f"VDD to {what}", self.rise + least_ms)
-        else:
-            yield f"{what} without VDD"
+        return self._after("VDD", what, self.rise + least_ms)
 
     def _gap(self, earlier: str, what: str, least_ms: float) -> Iterator[str]:
         return _at_least(what, self._age(earlier), least_ms)

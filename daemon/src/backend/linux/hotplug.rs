@@ -28,7 +28,7 @@ pub struct Hotplug {
 }
 
 fn monitor(builder: io::Result<MonitorBuilder>) -> io::Result<MonitorSocket> {
-    ["gpio", "drm", "backlight", "pwm"]
+    ["gpio", "drm", "backlight", "pwm", "platform"]
         .into_iter()
         .try_fold(builder?, MonitorBuilder::match_subsystem)?
         .listen()
@@ -61,7 +61,7 @@ impl Hotplug {
         Ok(Self { opener, dropped, incomplete: true, monitors: monitors.collect() })
     }
 
-    /// Waits up to `patience` for the whole board. A powered panel with a display goes on anyway.
+    /// Waits up to `patience` for all that the panel needs. A powered panel with a display goes on anyway.
     pub fn wait_for_all(
         &mut self,
         patience: Duration,
@@ -69,7 +69,14 @@ impl Hotplug {
     ) -> Result<(), NotFound> {
         let started = Instant::now();
         let mut last = None;
-        while let Err(failure) = self.opener.open_all() {
+        loop {
+            let failure = match self.opener.open_all() {
+                Ok(is_complete) => {
+                    self.incomplete = !is_complete;
+                    return Ok(());
+                }
+                Err(failure) => failure,
+            };
             if !failure.may_appear || started.elapsed() >= patience {
                 return if self.opener.finds_panel_powered() { Ok(()) } else { Err(failure) };
             }
@@ -79,8 +86,6 @@ impl Hotplug {
             self.dropped.take();
             self.next_events(Some(RETRY_AT_START));
         }
-        self.incomplete = false;
-        Ok(())
     }
 
     /// The parts that have been opened since the last call, and those that still cannot be.
@@ -102,7 +107,10 @@ impl Hotplug {
                 for event in self.next_events(self.incomplete.then_some(RETRY)) {
                     let paths = [event.devnode(), Some(event.syspath())].into_iter().flatten();
                     match event.event_type() {
-                        EventType::Remove => paths.for_each(|path| self.removed(path, &engine)),
+                        // A regulator's device stays when its driver goes.
+                        EventType::Remove | EventType::Unbind => {
+                            paths.for_each(|path| self.removed(path, &engine));
+                        }
                         EventType::Change
                             if event.subsystem().is_some_and(|name| name == "drm") =>
                         {

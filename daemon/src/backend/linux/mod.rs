@@ -9,6 +9,7 @@ mod i2c;
 mod kms;
 mod open;
 mod polled;
+mod regulator;
 mod remote;
 mod sampler;
 mod screen;

@@ -1,14 +1,15 @@
 //! Opens the real devices, each on its own, so that one that is gone loses no other.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use paneld_board::Board;
-use paneld_board::config::{Line, Role};
+use paneld_board::config::{Line, Role, Source};
 use paneld_board::devices::{
-    self, Chip, Located, NotFound, cannot_open, find_dimmer, find_display, read_status,
+    self, Located, NotFound, Survey, cannot_open, find_regulator, read_status,
 };
 use paneld_sequencer::{Input, Output};
 
@@ -16,6 +17,7 @@ use super::dimmer::{ClassDimmer, PwmDimmer};
 use super::gpio::{self, EdgeLine, InputRequest, OutputLine, Ticket};
 use super::host::Host;
 use super::polled::poll;
+use super::regulator::Regulator;
 use super::screen::KmsScreen;
 use crate::ports::{Fader, Level, Part, PartId, Switch};
 use crate::sys::{Sender, Store};
@@ -41,6 +43,13 @@ pub struct Missing {
     pub why: NotFound,
 }
 
+impl Missing {
+    /// False for a dimmer behind an enable line, without which the panel only cannot be dimmed.
+    fn is_needed(&self) -> bool {
+        self.part.is_some()
+    }
+}
+
 /// Opens whatever of the board is not open yet.
 pub struct Opener {
     pub host: Host,
@@ -56,46 +65,68 @@ pub struct Opener {
     pub parts: Vec<Part>,
 }
 
-fn part_for(role: Role) -> Option<PartId> {
-    Some(match role {
-        Role::Vdd => PartId::Output(Output::Vdd),
-        Role::Backlight => PartId::Output(Output::Backlight),
-        Role::LvdsFormat => PartId::Output(Output::Pins),
-        Role::WriteProtect => PartId::Output(Output::WriteProtect),
-        Role::I2cEnable => PartId::Output(Output::I2cEnable),
-        Role::Lockn => PartId::Input(Input::Lockn),
-        Role::Htpdn => PartId::Input(Input::Htpdn),
-        _ => return None,
-    })
+/// Each output that the config wires, with its followers ahead of it: opening a line can drive it off.
+fn outputs(board: &Board) -> Vec<(Output, Role, Source)> {
+    let auxiliaries = board.auxiliaries();
+    let gpio = board.lines().map(|(role, line)| (role, Source::Gpio(line.clone())));
+    let others = board.config.sources().filter(|(_, source)| !matches!(source, Source::Gpio(_)));
+    let mut outputs: Vec<_> = gpio
+        .chain(others.map(|(role, source)| (role, source.clone())))
+        .filter_map(|(role, source)| {
+            Some((Output::named(role.wire(), &auxiliaries)?, role, source))
+        })
+        .collect();
+    outputs.sort_by_key(|(output, ..)| Reverse(*output));
+    outputs
 }
 
 impl Opener {
-    /// Opens the whole board, or touches nothing if a device cannot be found.
-    pub fn open_all(&mut self) -> Result<(), NotFound> {
-        devices::survey(&self.host.board.get(), |role| self.holds(role.key()))?;
-        self.open_available().into_iter().next().map_or(Ok(()), |missing| Err(missing.why))
+    /// Opens the whole board, or touches nothing if a device that the panel needs cannot be found.
+    /// Returns whether that left nothing out.
+    pub fn open_all(&mut self) -> Result<bool, NotFound> {
+        let board = self.host.board.get();
+        let survey = Survey::take(&board);
+        survey.require(&board, |role| self.holds(role.key()))?;
+        let missing = self.open_surveyed(&board, &survey);
+        let is_complete = missing.is_empty();
+        missing.into_iter().find(Missing::is_needed).map_or(Ok(is_complete), |m| Err(m.why))
     }
 
     fn holds(&self, key: &str) -> bool {
         self.in_use.contains_key(key) || self.inherited.has(key)
     }
 
-    /// Whether VDD may be up, on a board whose signal can be stopped.
+    /// Whether VDD may be up, on a board whose signal can be stopped. Where paneld does not switch
+    /// VDD, the backlight's line stands in for it.
     pub fn finds_panel_powered(&self) -> bool {
-        let (board, chips) = (self.host.board.get(), devices::chips());
-        let reads_on = |line| {
-            let place = devices::find_line(Role::Vdd, line, &chips).ok()?;
-            let request = gpio::reserve(Role::Vdd, line, &place).ok()?;
-            Some(OutputLine::new(request, Role::Vdd, line, None).level(&place).ok()?.on)
+        let board = self.host.board.get();
+        let survey = Survey::take(&board);
+        let telltale = if board.switches("vdd") { Output::Vdd } else { Output::Backlight };
+        let reads_on = |(_, role, source): (Output, Role, Source)| match source {
+            Source::Gpio(line) => {
+                let place = devices::find_line(role, &line, &survey.chips).ok()?;
+                let request = gpio::reserve(role, &line, &place).ok()?;
+                Some(OutputLine::new(request, role, &line, None).level(&place).ok()?.on)
+            }
+            Source::Regulator(name) => {
+                let output = find_regulator(role.key(), &name, &survey.regulators).ok()?;
+                Regulator::open(&output).ok()?.is_on().ok()
+            }
+            Source::AlwaysOn | Source::Kernel => None,
         };
-        find_display(&board, None).is_ok()
-            && (self.parts.iter().any(Part::is_vdd_on)
-                || board.config.gpio.line(Role::Vdd).and_then(reads_on) == Some(true))
+        let wired = outputs(&board).into_iter().find(|(output, ..)| *output == telltale);
+        survey.display(&board, None).is_ok()
+            && (self.parts.iter().any(Part::is_vdd_on) || wired.and_then(reads_on) == Some(true))
     }
 
     /// Opens what can be opened, and tells what could not.
     pub fn open_available(&mut self) -> Vec<Missing> {
-        let (board, chips, mut missing) = (self.host.board.get(), devices::chips(), Vec::new());
+        let board = self.host.board.get();
+        self.open_surveyed(&board, &Survey::take(&board))
+    }
+
+    fn open_surveyed(&mut self, board: &Board, survey: &Survey) -> Vec<Missing> {
+        let mut missing = Vec::new();
         let mut open = |opener: &mut Self, key, part, open: &dyn Fn(&mut Self) -> _| {
             if !opener.in_use.contains_key(key) {
                 opener.serial += 1;
@@ -107,22 +138,41 @@ impl Opener {
                 }
             }
         };
-        open(self, DISPLAY_KEY, Some(PartId::Display), &|opener| opener.open_display(&board));
-        // VDD last, since opening a line can drive it off.
-        let (vdd, others): (Vec<_>, _) = board.lines().partition(|(role, _)| *role == Role::Vdd);
-        for (role, line) in others.into_iter().chain(vdd) {
-            open(self, role.key(), part_for(role), &|opener| opener.open_line(role, line, &chips));
+        open(self, DISPLAY_KEY, Some(PartId::Display), &|opener| {
+            opener.open_display(board, survey)
+        });
+        for (output, role, source) in outputs(board) {
+            open(self, role.key(), Some(PartId::Output(output)), &|opener| match &source {
+                Source::Gpio(line) => {
+                    let place = opener.find_line(role, line, survey)?;
+                    let opened = opener.open_output(output, role, line, &place);
+                    opener.add(role.key(), place.chip, opened.map(Some))
+                }
+                Source::Regulator(name) => opener.open_regulator(output, role.key(), name, survey),
+                Source::AlwaysOn | Source::Kernel => {
+                    opener.parts.push(Part::unswitched(output, opener.presumed_level()));
+                    Ok(PathBuf::new())
+                }
+            });
         }
         // After the enable line, which the dimmer follows: or a restart would darken a lit panel.
-        if let Some((key, folder)) = find_dimmer(&board) {
-            let part = part_for(Role::Backlight).filter(|_| !board.is_wired(Role::Backlight));
+        if let Some((key, folder)) = &survey.dimmer {
+            let part =
+                (!board.is_wired(Role::Backlight)).then_some(PartId::Output(Output::Backlight));
             open(self, key, part, &|opener| {
                 let folder = folder.clone()?;
-                let opened = opener.open_dimmer(&board, &folder);
+                let opened = opener.open_dimmer(board, &folder);
                 opener.add(key, folder, opened)
             });
         }
         for (role, input) in [(Role::Lockn, Input::Lockn), (Role::Htpdn, Input::Htpdn)] {
+            if let Some((_, line)) = board.lines().find(|(wired, _)| *wired == role) {
+                open(self, role.key(), Some(PartId::Input(input)), &|opener| {
+                    let place = opener.find_line(role, line, survey)?;
+                    let opened = opener.open_input(input, role, line, &place);
+                    opener.add(role.key(), place.chip, opened.map(Some))
+                });
+            }
             if let Some((key, file)) = board.status_file(role) {
                 open(self, key, Some(PartId::Input(input)), &|opener| {
                     let polled = file.clone();
@@ -131,7 +181,7 @@ impl Opener {
                 });
             }
         }
-        if missing.is_empty() {
+        if !missing.iter().any(Missing::is_needed) {
             self.inherited.discard();
         }
         missing
@@ -150,8 +200,8 @@ impl Opener {
         Ok(path)
     }
 
-    fn open_display(&mut self, board: &Board) -> Result<PathBuf, NotFound> {
-        let connector = find_display(board, self.inherited.get(DISPLAY_KEY))?;
+    fn open_display(&mut self, board: &Board, survey: &Survey) -> Result<PathBuf, NotFound> {
+        let connector = survey.display(board, self.inherited.get(DISPLAY_KEY))?;
         let (inherited, first) = (self.inherited.take(DISPLAY_KEY), self.first_this_boot);
         let opened = KmsScreen::open(&connector, inherited, first, DISPLAY_KEY, &self.host);
         self.add(DISPLAY_KEY, connector.card, opened.map(Some))
@@ -171,15 +221,43 @@ impl Opener {
         Ok(Some(Part::Output { output: Output::Backlight, switch, level: Level::sure(on) }))
     }
 
-    fn open_line(&mut self, role: Role, line: &Line, chips: &[Chip]) -> Result<PathBuf, NotFound> {
-        let place = devices::find_line(role, line, chips)?;
+    fn find_line(&self, role: Role, line: &Line, survey: &Survey) -> Result<Located, NotFound> {
+        let place = devices::find_line(role, line, &survey.chips)?;
         devices::require_free(role, line, &place, &[], self.holds(role.key()))?;
-        let opened = match part_for(role) {
-            Some(PartId::Output(output)) => self.open_output(output, role, line, &place).map(Some),
-            Some(PartId::Input(input)) => self.open_input(input, role, line, &place).map(Some),
-            _ => Ok(None),
+        Ok(place)
+    }
+
+    fn open_regulator(
+        &mut self,
+        output: Output,
+        key: &'static str,
+        name: &str,
+        survey: &Survey,
+    ) -> Result<PathBuf, NotFound> {
+        let device = find_regulator(key, name, &survey.regulators)?;
+        let opened = Regulator::open(&device).and_then(|regulator| {
+            let level = Level::sure(regulator.is_on()?);
+            Ok(Some(Part::Output { output, switch: Box::new(regulator), level }))
+        });
+        self.add(key, device.folder, opened)
+    }
+
+    fn has_signal(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part, Part::Display { mode: Some(_), .. }))
+    }
+
+    /// Where in the sequence a wire that paneld does not switch stands, by the wires opened so far.
+    fn presumed_level(&self) -> Level {
+        let shows_life = |part: &Part| match part {
+            Part::Output { level, .. } => level.on || !level.is_sure,
+            Part::Display { may_hide_signal, .. } => *may_hide_signal,
+            Part::Input { .. } => false,
         };
-        self.add(role.key(), place.chip, opened)
+        match self.has_signal() {
+            true => Level::sure(true),
+            false if self.parts.iter().any(shows_life) => Level { on: true, is_sure: false },
+            false => Level::sure(false),
+        }
     }
 
     fn open_output(
@@ -200,11 +278,10 @@ impl Opener {
             true => switch.inherited_level((output == Output::Vdd).then_some(!went_off))?,
             false => switch.level(place)?,
         };
-        // A line in doubt goes off: at once, unless that has to wait for the signal to stop.
-        let has_signal =
-            self.parts.iter().any(|p| matches!(p, Part::Display { mode: Some(_), .. }));
-        let waits =
-            matches!(output, Output::Vdd | Output::Pins) && (level.on || has_signal && !went_off);
+        // A line in doubt goes off: at once, unless that has to wait for the signal or a follower.
+        let may_follow = |part: &Part| matches!(part, Part::Output { output: Output::Auxiliary(_), level, .. } if level.on || !level.is_sure);
+        let waits = matches!(output, Output::Vdd | Output::Auxiliary(_))
+            && (level.on || !went_off && (self.has_signal() || self.parts.iter().any(may_follow)));
         if level.is_sure || !waits {
             level = Level::sure(level.is_sure && level.on);
             switch.set(level.on).map_err(|error| error.source)?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use drm_modes::Mode;
 use paneld_board::Board;
-use paneld_judge::{Change, Finding, Judge};
+use paneld_judge::{Change, Finding, I2cPin, Judge};
 use paneld_panels::{LinkKind, Profile};
 use paneld_sequencer::{Input, Instant, Output};
 use tokio::sync::watch;
@@ -41,6 +41,9 @@ pub enum Target {
 pub struct Panel {
     profile: Profile,
     judge: Judge,
+    /// The auxiliaries that the daemon switches, in the order in which the judge knows them.
+    judged: Vec<usize>,
+    vdd_follows_signal: bool,
     violations: watch::Sender<Violations>,
     /// From the GPIO edge to HTPDN falling.
     wake_up: Duration,
@@ -64,14 +67,20 @@ pub struct Panel {
 impl Panel {
     pub(super) fn new(board: &Board, violations: watch::Sender<Violations>) -> Self {
         let htpdn_delay = board.power.vdd_to_htpdn.map_or(Duration::ZERO, |htpdn| htpdn.min);
-        Self {
+        let auxiliaries = board.auxiliaries();
+        let judged: Vec<_> =
+            (0..auxiliaries.len()).filter(|at| board.switches(&auxiliaries[*at].name)).collect();
+        let mut panel = Self {
             profile: board.profile.clone(),
             judge: Judge::new(
                 board.vdd_rise_range(),
                 board.vdd_fall(),
                 board.profile.link.kind == LinkKind::VByOne,
                 board.config.link.glitch,
-            ),
+            )
+            .with_auxiliaries(judged.iter().map(|at| auxiliaries[*at].name.clone())),
+            judged,
+            vdd_follows_signal: board.is_left_to_kernel("vdd"),
             violations,
             // A little inside the datasheet's window, as a real receiver would be.
             wake_up: board.vdd_rise() + htpdn_delay + Duration::from_micros(200),
@@ -88,6 +97,34 @@ impl Panel {
             modeset_delay: Duration::ZERO,
             clock_error_ppm: 0,
             ui: SimulatedUi::default(),
+        };
+        if !board.switches("vdd") && !panel.vdd_follows_signal {
+            panel.apply(Change::Vdd(true));
+            panel.chips.see(clock::now(), Change::Vdd(true));
+        }
+        panel
+    }
+
+    pub fn switch(&mut self, output: Output, on: bool) -> io::Result<()> {
+        self.attempt(Target::Line(output))?;
+        self.receive(match output {
+            Output::Vdd => Change::Vdd(on),
+            Output::Auxiliary(index) => {
+                Change::Auxiliary(self.judged.partition_point(|other| *other < index), on)
+            }
+            Output::Backlight => Change::Backlight(on),
+            Output::WriteProtect => Change::I2cPin(I2cPin::WriteProtect, on),
+            Output::I2cEnable => Change::I2cPin(I2cPin::Enable, on),
+        });
+        Ok(())
+    }
+
+    /// A change, together with the edge of VDD that a panel driver makes with it.
+    fn with_kernels_edge(&self, change: Change) -> Vec<Change> {
+        match change {
+            Change::Signal(Some(_)) if self.vdd_follows_signal => vec![Change::Vdd(true), change],
+            Change::Signal(None) if self.vdd_follows_signal => vec![change, Change::Vdd(false)],
+            _ => vec![change],
         }
     }
 
@@ -104,6 +141,10 @@ impl Panel {
 
     /// Takes in a change from the daemon, and judges it.
     pub fn receive(&mut self, change: Change) {
+        self.with_kernels_edge(change).into_iter().for_each(|change| self.judge_change(change));
+    }
+
+    fn judge_change(&mut self, change: Change) {
         let now = self.follow(change);
         for finding in self.judge.see(&self.profile, now.0, change) {
             // A late edge is the host's slowness or an injected delay, and the daemon reports it.
@@ -128,8 +169,10 @@ impl Panel {
 
     /// Takes in a change without holding it against the daemon.
     pub fn apply(&mut self, change: Change) {
-        let now = self.follow(change);
-        self.judge.see_foreign(&self.profile, now.0, change);
+        for change in self.with_kernels_edge(change) {
+            let now = self.follow(change);
+            self.judge.see_foreign(&self.profile, now.0, change);
+        }
     }
 
     /// Brings the rail and the receiver up to date, and returns the time.

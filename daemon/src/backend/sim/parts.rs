@@ -3,13 +3,10 @@
 use std::io;
 use std::sync::Arc;
 
-use paneld_board::config::Role;
-use paneld_judge::{Change, I2cPin};
 use paneld_panels::LinkKind;
 use paneld_sequencer::{Input, Output};
 use tokio::sync::watch;
 
-use super::panel::Target;
 use super::screen::SimulatedScreen;
 use super::simulator::Simulator;
 use crate::ports::{
@@ -26,9 +23,11 @@ pub fn parts(
     let (htpdn, lockn, crtc) = (mailbox()?, mailbox()?, mailbox()?);
     let simulator = Simulator::start(board.clone(), releases, [htpdn.0, lockn.0], crtc.0)?;
     let board = board.get();
-    let outputs =
-        Output::ALL.into_iter().filter(|o| *o != Output::Pins || board.is_wired(Role::LvdsFormat));
-    let outputs = outputs.map(|output| {
+    let auxiliaries = board.auxiliaries();
+    let outputs = Output::all(auxiliaries.len()).map(|output| {
+        if !board.switches(output.name(&auxiliaries)) {
+            return Part::unswitched(output, Level::sure(false));
+        }
         let line = Box::new(Line(simulator.clone(), output));
         let switch =
             if output == Output::Backlight { fader.wrap_enable_line(line, false) } else { line };
@@ -37,6 +36,7 @@ pub fn parts(
     let inputs = [(Input::Htpdn, htpdn.1), (Input::Lockn, lockn.1)]
         .into_iter()
         .filter(|_| board.profile.link.kind == LinkKind::VByOne)
+        .filter(|(input, _)| *input == Input::Lockn || !board.modeset_switches_power())
         .map(|(input, line)| Part::Input { input, line: Box::new(line), active: false });
     let screen = Box::new(SimulatedScreen { simulator: simulator.clone(), events: crtc.1 });
     let display = Part::Display { screen, mode: None, owned: true, may_hide_signal: false };
@@ -48,16 +48,7 @@ struct Line(Simulator, Output);
 
 impl Switch for Line {
     fn set(&mut self, on: bool) -> DeviceResult {
-        let change = match self.1 {
-            Output::Vdd => Change::Vdd(on),
-            Output::Pins => Change::OptionPin(on),
-            Output::Backlight => Change::Backlight(on),
-            Output::WriteProtect => Change::I2cPin(I2cPin::WriteProtect, on),
-            Output::I2cEnable => Change::I2cPin(I2cPin::Enable, on),
-        };
-        self.0
-            .with(|panel| panel.attempt(Target::Line(self.1)).map(|()| panel.receive(change)))
-            .during("set a line")
+        self.0.with(|panel| panel.switch(self.1, on)).during("set a line")
     }
 }
 

@@ -39,8 +39,9 @@ impl Args {
     }
 }
 
-fn intervals(power: &Power) -> impl Iterator<Item = (&'static str, Interval)> {
-    [
+/// Each interval's name, its key in the profile, and its limits.
+fn intervals(power: &Power) -> Vec<(String, String, Interval)> {
+    let fixed = [
         ("vdd_rise", Some(power.vdd_rise)),
         ("vdd_to_pins", Some(power.vdd_to_pins)),
         ("vdd_to_htpdn", power.vdd_to_htpdn),
@@ -55,7 +56,12 @@ fn intervals(power: &Power) -> impl Iterator<Item = (&'static str, Interval)> {
         ("vdd_fall", Some(power.vdd_fall)),
     ]
     .into_iter()
-    .filter_map(|(name, interval)| Some((name, interval?)))
+    .filter_map(|(name, interval)| Some((name.into(), format!("power.{name}"), interval?)));
+    let auxiliaries = power.auxiliaries();
+    let further = auxiliaries.iter().flat_map(|each| {
+        each.gaps().map(|(gap, limits)| (each.interval_name(gap), each.profile_key(gap), limits))
+    });
+    fixed.chain(further).collect()
 }
 
 pub fn milliseconds(time: Duration) -> f64 {
@@ -81,13 +87,13 @@ fn signals(profile: &Profile) -> impl Iterator<Item = (&'static str, String)> {
 }
 
 fn as_json(profile: &Profile, modes: &[Described]) -> serde_json::Result<Value> {
-    let power = profile.power.iter().flat_map(intervals).map(|(name, interval)| {
+    let power = profile.power.iter().flat_map(intervals).map(|(name, key, interval)| {
         json!({
             "name": name,
             "min_ms": milliseconds(interval.min),
             "aim_ms": interval.aim.map(milliseconds),
             "max_ms": interval.max.map(milliseconds),
-            "assumed": profile.is_assumed(&format!("power.{name}")),
+            "assumed": profile.is_assumed(&key),
         })
     });
     let sources = profile
@@ -162,11 +168,11 @@ fn power_table(profile: &Profile, power: &Power) -> String {
         time.map_or("-".into(), |time| format!("{} ms", number(milliseconds(time))))
     };
     let mut rows = vec![["INTERVAL", "MIN", "AIM", "MAX", "SOURCE"].map(String::from)];
-    for (name, interval) in intervals(power) {
-        let source = origin(profile, &format!("power.{name}"));
+    for (name, key, interval) in intervals(power) {
+        let source = origin(profile, &key);
         if interval != Interval::default() || !source.is_empty() {
             let [min, aim, max] = [Some(interval.min), interval.aim, interval.max].map(shown);
-            rows.push([name.into(), min, aim, max, source]);
+            rows.push([name, min, aim, max, source]);
         }
     }
     table(&rows)

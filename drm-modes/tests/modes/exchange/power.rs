@@ -214,3 +214,23 @@ fn show_draws_each_interval_between_its_edges() {
     assert_eq!(bars("10–50 ms  datasheet t2")[1], signal[0]);
     assert_eq!(bars("0–50 ms  datasheet t5")[0], signal[1]);
 }
+
+#[test]
+fn show_draws_further_rails_and_lines_in_their_places() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let wires = "\n[power.rails.avdd]\n[power.lines.reset]\nafter = 'avdd'\nup.min = '7ms'\n\
+                 to_signal.min = '9ms'\n[power.lines.disp]\nafter = 'signal'\ndown.min = '3ms'";
+    let profile = imported(fixture("cases/12b-power-row-in-seconds.txt")).text;
+    std::fs::write(&file, profile + wires).unwrap();
+    let text =
+        String::from_utf8(run(&["show", file.path().to_str().unwrap()], "").0.stdout).unwrap();
+    let bars = |part: &str| -> Vec<usize> {
+        let line = text.lines().find(|line| line.contains('|') && line.contains(part));
+        line.unwrap_or_else(|| panic!("{text}")).match_indices('|').map(|(at, _)| at).collect()
+    };
+    let wires = ["avdd", "reset", "signal", "disp", "backlight"].map(bars);
+    assert!(wires.windows(2).all(|pair| pair[0][0] < pair[1][0] && pair[1][1] < pair[0][1]));
+    assert_eq!(bars("avdd_to_reset 7 ms or more"), [wires[0][0], wires[1][0]]);
+    assert_eq!(bars("reset_to_signal 9 ms or more"), [wires[1][0], wires[2][0]]);
+    assert_eq!(bars("disp_off_to_signal_off 3 ms or more"), [wires[3][1], wires[2][1]]);
+}
