@@ -11,6 +11,7 @@ from rig import OFF, ON, T320, Rig, run, wait_for
 from rig.daemon import BUS
 from rig.keys import BTN_TOUCH, EV_KEY, EV_REL, KEY_OK, KEY_POWER, Keys
 
+INPUT_MAJOR = 13
 NAME = "Rig IR receiver"
 
 
@@ -26,7 +27,9 @@ def open_inputs(rig: Rig) -> dict[str, int]:
     found, process = {}, Path(f"/proc/{rig.daemon.pid}")
     for fd in (process / "fd").iterdir():
         with contextlib.suppress(FileNotFoundError):
-            if (path := str(fd.readlink())).startswith("/dev/input"):
+            # The link's folder is of no use: it was opened in the helper's mount namespace.
+            if os.major(fd.stat().st_rdev) == INPUT_MAJOR:
+                path = f"/dev/input/{fd.readlink().name}"
                 flags = (process / "fdinfo" / fd.name).read_text().split()[3]
                 found[path] = int(flags, 8) & os.O_ACCMODE
     return found
