@@ -5,8 +5,10 @@
 pub enum Sight {
     /// There is no evidence.
     Nothing,
-    /// A value that changes when any part of the picture does.
+    /// A value that changes when any part of the picture does, and is the same for the same picture.
     Fingerprint(u64),
+    /// A value that stands for the buffers on screen. A film flips between the same two.
+    Buffers(u64),
     Tiles(Frame),
     /// Video is known to be playing, though it cannot be judged by tile.
     Motion,

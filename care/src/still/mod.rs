@@ -2,6 +2,7 @@
 //!
 //! Two tests count as motion. By area: most of what is lit has changed, however slowly. By pace:
 //! something the size of a video window changes several times a second. A clock passes neither.
+//! Going back to the frame before is no change, so a picture that alternates between two is still.
 //!
 //! A change counts from the poll before the one that finds it, so the time is never understated.
 
@@ -26,7 +27,11 @@ const QUICK_POLLS: u8 = 3;
 enum Last {
     #[default]
     Nothing,
-    Fingerprint(u64),
+    Fingerprint {
+        present: u64,
+        before: u64,
+    },
+    Buffers(u64),
     Tiles(Tiles),
 }
 
@@ -104,10 +109,19 @@ impl Stillness {
         match (sight, &mut self.last) {
             (Sight::Nothing, _) => self.begin(Last::Nothing),
             (Sight::Motion, _) => self.moving = true,
-            (Sight::Fingerprint(new), Last::Fingerprint(old)) => {
+            (Sight::Fingerprint(new), Last::Fingerprint { present, before }) => {
+                if new != *present {
+                    self.moving = new != *before;
+                    *before = std::mem::replace(present, new);
+                }
+            }
+            (Sight::Fingerprint(new), _) => {
+                self.begin(Last::Fingerprint { present: new, before: new });
+            }
+            (Sight::Buffers(new), Last::Buffers(old)) => {
                 self.moving = std::mem::replace(old, new) != new;
             }
-            (Sight::Fingerprint(new), _) => self.begin(Last::Fingerprint(new)),
+            (Sight::Buffers(new), _) => self.begin(Last::Buffers(new)),
             (Sight::Tiles(frame), Last::Tiles(tiles)) if tiles.fits(&frame) => {
                 self.moving = frame.video;
                 if tiles.update(frame, millis(previous)) {

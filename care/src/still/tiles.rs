@@ -22,12 +22,24 @@ pub(super) struct Tiles {
     frame: Frame,
     changed_at: Vec<u64>,
     just_changed: Vec<bool>,
+    before: Vec<Before>,
+    updates: u32,
+}
+
+/// What a tile showed before its present content.
+#[derive(Debug, Clone, Copy)]
+struct Before {
+    hash: u32,
+    /// The number of the update that replaced it.
+    until: u32,
 }
 
 impl Tiles {
     pub fn new(frame: Frame, still_since: u64) -> Self {
         let count = frame.tiles.len();
-        Self { frame, changed_at: vec![still_since; count], just_changed: vec![false; count] }
+        let before = frame.tiles.iter().map(|tile| Before { hash: tile.hash, until: 0 }).collect();
+        let (changed_at, just_changed) = (vec![still_since; count], vec![false; count]);
+        Self { frame, changed_at, just_changed, before, updates: 0 }
     }
 
     pub fn fits(&self, frame: &Frame) -> bool {
@@ -52,19 +64,35 @@ impl Tiles {
         self.changed_at.fill(at);
     }
 
-    /// Marks the tiles that differ as changed at `at`, and tells whether there are any.
+    /// Marks the tiles that differ as changed at `at`, and tells whether there are any. Those that
+    /// only go back to the frame before are not marked.
     pub fn update(&mut self, frame: Frame, at: u64) -> bool {
-        let pairs = self.frame.tiles.iter().zip(&frame.tiles);
-        for ((old, new), (changed_at, changed)) in
-            pairs.zip(self.changed_at.iter_mut().zip(&mut self.just_changed))
-        {
-            *changed = old.hash != new.hash;
-            if *changed {
-                *changed_at = at;
+        let undone = self.undone_update(&frame);
+        self.updates = self.updates.wrapping_add(1);
+        self.just_changed.fill(false);
+        for place in differing(&self.frame, &frame) {
+            let replaced = Before { hash: self.frame.tiles[place].hash, until: self.updates };
+            let before = std::mem::replace(&mut self.before[place], replaced);
+            if before.hash != frame.tiles[place].hash || Some(before.until) != undone {
+                (self.just_changed[place], self.changed_at[place]) = (true, at);
             }
         }
         self.frame = frame;
         self.just_changed.contains(&true)
+    }
+
+    /// The update that `frame` takes back, if that accounts for over two thirds of its changes.
+    ///
+    /// Single tiles will not do. A shape that moves over a plain ground also gives tiles back their
+    /// old content, but those that it leaves are only half of the changes.
+    fn undone_update(&self, frame: &Frame) -> Option<u32> {
+        let mut undone: Vec<u32> = differing(&self.frame, frame)
+            .filter(|place| self.before[*place].hash == frame.tiles[*place].hash)
+            .map(|place| self.before[place].until)
+            .collect();
+        undone.sort_unstable();
+        let most = undone.chunk_by(u32::eq).max_by_key(|tiles| tiles.len())?;
+        (3 * most.len() > 2 * differing(&self.frame, frame).count()).then(|| most[0])
     }
 
     /// When the picture became still: the earliest time after which the changed tiles do not
@@ -111,4 +139,9 @@ impl Tiles {
         });
         areas.collect()
     }
+}
+
+fn differing(old: &Frame, new: &Frame) -> impl Iterator<Item = usize> {
+    let pairs = old.tiles.iter().zip(&new.tiles).enumerate();
+    pairs.filter(|(_, (old, new))| old.hash != new.hash).map(|(place, _)| place)
 }

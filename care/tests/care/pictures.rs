@@ -34,6 +34,21 @@ fn moving_pictures_draw_neither_a_refresh_nor_a_warning() {
 }
 
 #[test]
+fn a_picture_that_alternates_between_two_frames_is_still() {
+    let paces = [17, 250, 1000, 20_000];
+    let scenes = paces.map(Scene::TwoFrames).into_iter().chain(paces.map(Scene::BlinkingBanner));
+    let cases = scenes.map(|scene| (scene, Eyes::Tiles)).chain([(Scene::Flicker, Eyes::Crc)]);
+    for ((scene, eyes), seed) in cases.flat_map(|case| (0..10).map(move |seed| (case, seed))) {
+        let mut tv = Television::at("2027-01-04T12:00Z", "", scene, seed);
+        tv.eyes = eyes;
+        // The first sight of the second frame is a change like any other.
+        assert!(tv.taken_within(8 * MINUTE).is_some(), "{scene:?}");
+        tv.run_until(HOUR, |tv| tv.showing.is_none());
+        assert!(tv.taken_within(300 * SECOND).is_some(), "{scene:?}");
+    }
+}
+
+#[test]
 fn video_that_starts_at_the_last_instant_is_left_alone() {
     for scene in [Scene::Film, Scene::VideoWindow, Scene::SecurityCamera, Scene::DarkFilm] {
         let mut tv = Television::new("", Scene::Menu);

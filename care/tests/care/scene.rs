@@ -31,6 +31,14 @@ pub enum Scene {
     SecurityCamera,
     /// The whole screen, in a loop that divides 15 seconds.
     ShortLoop,
+    /// The whole screen alternates between two frames, this many milliseconds each, under a clock.
+    TwoFrames(u64),
+    /// The same in a banner as large as a video window.
+    BlinkingBanner(u64),
+    /// A plain square that moves over black, so that each tile has only two contents.
+    BouncingSquare,
+    /// Two frames and nothing else.
+    Flicker,
 }
 
 use Scene::*;
@@ -44,8 +52,17 @@ pub const STILL: [Scene; 7] = [
     DarkMenuWithClock,
     Black,
 ];
-pub const MOVING: [Scene; 8] =
-    [Film, FilmWithLogo, BoxedFilm, DarkFilm, SlowFilm, VideoWindow, SecurityCamera, ShortLoop];
+pub const MOVING: [Scene; 9] = [
+    BouncingSquare,
+    Film,
+    FilmWithLogo,
+    BoxedFilm,
+    DarkFilm,
+    SlowFilm,
+    VideoWindow,
+    SecurityCamera,
+    ShortLoop,
+];
 
 impl Scene {
     /// `backdrop` tells one menu or film from the next.
@@ -62,14 +79,23 @@ impl Scene {
             rows.for_each(|row| tiles[row * COLUMNS..][columns.clone()].fill(tile));
         };
         match self {
-            DarkMenuWithClock | Black | DarkFilm => paint(0..COLUMNS, 0..ROWS, black),
+            DarkMenuWithClock | Black | DarkFilm | BouncingSquare => {
+                paint(0..COLUMNS, 0..ROWS, black)
+            }
             Film | FilmWithLogo => paint(0..COLUMNS, 0..ROWS, every(42)),
             SlowFilm => paint(0..COLUMNS, 0..ROWS, every(200_000)),
+            TwoFrames(each) => paint(0..COLUMNS, 0..ROWS, count(millis / each % 2)),
+            BlinkingBanner(each) => paint(2..10, 3..7, count(millis / each % 2)),
+            Flicker => paint(0..COLUMNS, 0..ROWS, count(millis / 17 % 2)),
             ShortLoop => paint(0..COLUMNS, 0..ROWS, count(millis / 250 % 12)),
             _ => {}
         }
         match self {
-            MenuWithClock => paint(13..16, 0..1, every(1000)),
+            MenuWithClock | TwoFrames(_) | BlinkingBanner(_) => paint(13..16, 0..1, every(1000)),
+            BouncingSquare => {
+                let (x, y) = ((millis / 170 % 14) as usize, (millis / 230 % 7) as usize);
+                paint(x..x + 3, y..y + 3, white);
+            }
             MenuWithLargeClock => paint(4..10, 2..6, every(500)),
             MenuWithSpinner => paint(7..9, 4..6, every(16)),
             MenuWithTicker => paint(0..COLUMNS, 7..9, every(16)),

@@ -56,7 +56,7 @@ impl Sampler for KmsSampler {
         }
         if allowed(EvidenceChoice::Crc) {
             match self.crc.read(&self.host.helper, scanout, choice == EvidenceChoice::Crc) {
-                Ok(crc) => return Ok(Some((Source::Crc, fingerprint(&crc)))),
+                Ok(crc) => return Ok(Some((Source::Crc, Sight::Fingerprint(hash(&crc))))),
                 Err(why) => passed_over.push(format!("no CRC: {why}")),
             }
         }
@@ -65,12 +65,15 @@ impl Sampler for KmsSampler {
         }
         let flipping = decisive && planes::flips_soon(&scanout.card, &layers)?;
         let frames: Vec<u32> = layers.iter().map(|layer| layer.frame).collect();
-        Ok(Some((Source::Flips, if flipping { Sight::Motion } else { fingerprint(&frames) })))
+        Ok(Some((
+            Source::Flips,
+            if flipping { Sight::Motion } else { Sight::Buffers(hash(&frames)) },
+        )))
     }
 }
 
-fn fingerprint(value: &impl Hash) -> Sight {
+fn hash(value: &impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
-    Sight::Fingerprint(hasher.finish())
+    hasher.finish()
 }
