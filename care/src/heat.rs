@@ -1,10 +1,10 @@
-//! Dims, then powers down, as the temperature rises.
+//! Dims, then powers down, as the temperature rises. It can also hold a cold panel off.
 
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{HeatSettings, OnSensorFailure};
+use crate::{HeatSettings, OnCold, OnSensorFailure};
 
 /// Outside this, a sensor is open, shorted or unplugged.
 const PLAUSIBLE_C: RangeInclusive<f64> = -50.0..=160.0;
@@ -15,6 +15,7 @@ const DIM_TO_OFF_C: f64 = 5.0;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct HeatLimits {
     cold_c: f64,
+    pub off_when_cold: bool,
     dim_c: f64,
     off_c: f64,
     hysteresis_c: f64,
@@ -26,7 +27,8 @@ impl HeatLimits {
     pub fn new(settings: &HeatSettings, coldest_c: f64, hottest_c: f64) -> Self {
         let off_c = settings.off_c.unwrap_or(hottest_c);
         Self {
-            cold_c: coldest_c,
+            cold_c: settings.cold_c.unwrap_or(coldest_c),
+            off_when_cold: settings.on_cold == OnCold::Off,
             dim_c: settings.dim_c.unwrap_or(off_c - DIM_TO_OFF_C).min(off_c),
             off_c,
             hysteresis_c: settings.hysteresis_c.unwrap_or(3.0),
@@ -41,7 +43,7 @@ impl HeatLimits {
 pub enum HeatState {
     Unwatched,
     Normal,
-    /// Below the panel's operating range. It is only reported: running warms the panel.
+    /// Below the panel's operating range. By default it is only reported: running warms the panel.
     Cold,
     Dimmed,
     Off,
@@ -61,6 +63,8 @@ pub(crate) enum Level {
 pub(crate) struct Heat {
     /// The level of the last good reading. It stays in force if the sensor fails.
     pub measured: Level,
+    /// Also by the last good reading.
+    pub cold: bool,
     pub celsius: Option<f64>,
     failures: u8,
 }
@@ -74,6 +78,8 @@ impl Heat {
         };
         self.failures = 0;
         self.celsius = Some(celsius);
+        let margin = if self.cold && limits.off_when_cold { limits.hysteresis_c } else { 0.0 };
+        self.cold = celsius < limits.cold_c + margin;
         let reached = |level, limit: f64| {
             celsius >= limit || (self.measured >= level && celsius > limit - limits.hysteresis_c)
         };
@@ -100,12 +106,12 @@ impl Heat {
     }
 
     pub fn state(&self, limits: Option<&HeatLimits>) -> HeatState {
-        let Some(limits) = limits else { return HeatState::Unwatched };
         match self.measured {
+            _ if limits.is_none() => HeatState::Unwatched,
             _ if self.failed() => HeatState::SensorFailed,
             Level::Off => HeatState::Off,
             Level::Dimmed => HeatState::Dimmed,
-            Level::Normal if self.celsius.is_some_and(|c| c < limits.cold_c) => HeatState::Cold,
+            Level::Normal if self.cold => HeatState::Cold,
             Level::Normal => HeatState::Normal,
         }
     }

@@ -44,6 +44,8 @@ pub struct Saved {
     pub(crate) ageing_left: Duration,
     pub(crate) usage: Usage,
     pub(crate) heat: Level,
+    #[serde(default)]
+    pub(crate) cold: bool,
 }
 
 impl Saved {
@@ -59,9 +61,9 @@ impl Saved {
 
     /// Whether more has happened since `earlier` than the passing of time.
     pub fn owes_differently(&self, earlier: &Self) -> bool {
-        let events = |Self { record, owed, overrun, heat, usage, .. }: &Self| {
+        let events = |Self { record, owed, overrun, heat, cold, usage, .. }: &Self| {
             let counts = (record.cycles, record.lock_losses, record.refreshes);
-            (counts, owed.is_zero(), *overrun, *heat, usage.flags())
+            (counts, owed.is_zero(), *overrun, *heat, *cold, usage.flags())
         };
         self.runs_differently(earlier) || events(self) != events(earlier)
     }

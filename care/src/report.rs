@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Area, HeatState, Inhibit, Record, RestCause};
+use crate::{Area, HeatState, Inhibit, LightSensorState, Record, RestCause};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -38,5 +38,7 @@ pub struct Report {
     pub ageing_left: Duration,
     pub heat: HeatState,
     pub celsius: Option<f64>,
+    pub light_sensor: LightSensorState,
+    pub lux: Option<f64>,
     pub record: Record,
 }

@@ -7,7 +7,7 @@ use paneld_panels::Profile;
 
 use crate::heat::HeatLimits;
 use crate::settings::{DEFAULT_INHIBIT_LIMIT, max_grace};
-use crate::{Measures, Settings};
+use crate::{DimWindow, LightSensorSettings, Measures, Settings};
 
 const MINUTE: Duration = Duration::from_secs(60);
 const HOUR: Duration = Duration::from_secs(3600);
@@ -31,6 +31,8 @@ pub struct Rules {
     /// The longest gap between two polls of the picture.
     pub(crate) poll_interval: Duration,
     pub(crate) heat: Option<HeatLimits>,
+    pub(crate) dim: Vec<DimWindow>,
+    pub light_sensor: Option<LightSensorSettings>,
     pub(crate) zone: TimeZone,
 }
 
@@ -65,8 +67,16 @@ impl Rules {
                 .min(shift_every)
                 .clamp(Duration::from_millis(50), MINUTE / 4),
             heat,
+            dim: Vec::new(),
+            light_sensor: None,
             zone,
         }
+    }
+
+    /// Adds the parts of `[backlight]` that limit the brightness.
+    #[must_use]
+    pub fn with_light(self, dim: &[DimWindow], sensor: Option<&LightSensorSettings>) -> Self {
+        Self { dim: dim.to_vec(), light_sensor: sensor.cloned(), ..self }
     }
 
     /// Begins each refresh earlier by the time that the UI may take to give up the display. The

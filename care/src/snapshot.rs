@@ -37,15 +37,16 @@ impl Snapshot {
     /// Running times alone are news once a minute, since each signal wakes the bus and its clients.
     pub fn is_news_after(&self, old: &Self) -> bool {
         let events = |snapshot: &Self| {
-            let Report { doing, offset, colour_phase, clock_set, heat, record, .. } =
-                snapshot.report;
+            let Report {
+                doing, offset, colour_phase, clock_set, heat, light_sensor, record, ..
+            } = snapshot.report;
             let counts =
                 (record.cycles, record.lock_losses, record.refreshes, record.overruns, record.aged);
             let dates = [snapshot.report.rest_ends_in, snapshot.report.next_rest_in];
             let times = (snapshot.static_limit, snapshot.refresh, snapshot.grace);
             let minutes =
                 (record.powered.as_secs() / 60, dates.map(|wait| snapshot.date_after(wait)));
-            (doing, offset, colour_phase, clock_set, heat, counts, times, minutes)
+            (doing, offset, colour_phase, clock_set, heat, light_sensor, counts, times, minutes)
         };
         events(self) != events(old)
             || (&self.evidence, &self.clients) != (&old.evidence, &old.clients)

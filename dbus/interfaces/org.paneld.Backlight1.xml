@@ -9,8 +9,16 @@
       <arg name="percent" type="u" direction="in"/>
       <arg name="milliseconds" type="u" direction="in"/>
     </method>
+    <method name="StepBrightness">
+      <arg name="step" type="i" direction="in"/>
+    </method>
+    <method name="FadeBrightnessBy">
+      <arg name="step" type="i" direction="in"/>
+      <arg name="milliseconds" type="u" direction="in"/>
+    </method>
     <property name="Brightness" type="u" access="read"/>
     <property name="Ceiling" type="u" access="read"/>
+    <property name="CeilingReason" type="s" access="read"/>
     <property name="Dimmable" type="b" access="read"/>
   </interface>
 </node>

@@ -39,7 +39,9 @@
     <property name="EvidenceLimits" type="s" access="read"/>
     <property name="GraceSeconds" type="d" access="read"/>
     <property name="Heat" type="s" access="read"/>
+    <property name="Illuminances" type="ad" access="read"/>
     <property name="Inhibitors" type="a(ssst)" access="read"/>
+    <property name="LightSensor" type="s" access="read"/>
     <property name="LitSeconds" type="d" access="read"/>
     <property name="LockLossCount" type="u" access="read"/>
     <property name="Logos" type="a(uuuu)" access="read"/>

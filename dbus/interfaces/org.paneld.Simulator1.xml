@@ -35,6 +35,9 @@
     <method name="SetTemperature">
       <arg name="celsius" type="d" direction="in"/>
     </method>
+    <method name="SetIlluminance">
+      <arg name="lux" type="d" direction="in"/>
+    </method>
     <method name="PressKey">
       <arg name="key" type="s" direction="in"/>
     </method>

@@ -153,6 +153,14 @@ pub trait Care {
     #[zbus(property)]
     fn temperatures(&self) -> zbus::Result<Vec<f64>>;
 
+    /// `unwatched`, `normal` or `failed`.
+    #[zbus(property)]
+    fn light_sensor(&self) -> zbus::Result<String>;
+
+    /// In lux, one for each light sensor that works, while the panel is powered.
+    #[zbus(property)]
+    fn illuminances(&self) -> zbus::Result<Vec<f64>>;
+
     /// Over the panel's life, as are the figures that follow.
     #[zbus(property)]
     fn powered_seconds(&self) -> zbus::Result<f64>;

@@ -42,6 +42,9 @@ pub trait Simulator {
     /// Sets what the sensor reads. An impossible value, such as −273, makes it fail.
     fn set_temperature(&self, celsius: f64) -> Result<(), Error>;
 
+    /// Sets what the light sensor reads, which the config has to name. A negative value makes it fail.
+    fn set_illuminance(&self, lux: f64) -> Result<(), Error>;
+
     /// Presses `power` or `other` on the remote control, which the config has to name.
     fn press_key(&self, key: &str) -> Result<(), Error>;
 

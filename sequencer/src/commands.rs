@@ -33,6 +33,7 @@ impl Sequencer {
                 self.changing_mode = self.signal.value != Signal::Legal(mode);
             }
             SequencerCommand::Borrow(on) => self.borrowed = on,
+            SequencerCommand::KeepDark(on) => self.keeps_dark = on,
             SequencerCommand::OpenI2c(pin) => self.i2c = I2cState::Wanted { pin },
             SequencerCommand::CloseI2c => self.i2c = I2cState::Closed,
             SequencerCommand::CrashLoop => self.enter_fault(Cause::CrashLoop, now),
@@ -61,7 +62,7 @@ impl Sequencer {
         let in_time = self.record_edge(Wire::Output(output), on, now);
         match (output, on) {
             (Output::Vdd, true) => self.had_signal = false,
-            (Output::Backlight, true) => self.recovery.cause = None,
+            (Output::Backlight, true) => (self.recovery.cause, self.dark_since) = (None, None),
             (Output::Backlight, false) if self.recovery.cause.is_none() => {
                 self.reset_tries_if_stable(now);
             }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Cause, Instant, Output, Sequencer, SequencerEvent};
+use crate::{Cause, Instant, Sequencer, SequencerEvent};
 
 /// A panel that stays lit this long gets all its tries back. Chosen, as several whole power cycles.
 const STABLE: Duration = Duration::from_secs(10);
@@ -29,8 +29,7 @@ pub(crate) struct Recovery {
 impl Sequencer {
     /// Restores all tries if the backlight, which is about to go off, has been on for [`STABLE`].
     pub(crate) fn reset_tries_if_stable(&mut self, now: Instant) {
-        let backlight = self.outputs[Output::Backlight];
-        if self.outputs.is_on(Output::Backlight) && now.since(backlight.since) >= STABLE {
+        if self.running_since().is_some_and(|since| now.since(since) >= STABLE) {
             self.recovery = Recovery::default();
         }
     }

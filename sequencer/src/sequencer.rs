@@ -43,6 +43,11 @@ pub struct Sequencer {
     /// paneld keeps the display to show its own picture. This decides only who has the display while
     /// the link is up.
     pub(crate) borrowed: bool,
+    /// The backlight does not come on while this is set. It changes nothing else.
+    pub(crate) keeps_dark: bool,
+    /// Since when the backlight would have been on, but for `keeps_dark`. It stands in for a lit
+    /// backlight in the state and in recovery, and is cleared by all that would cut one.
+    pub(crate) dark_since: Option<Instant>,
     /// The mode that paneld's next modeset sets.
     pub(crate) mode: LegalMode,
     /// `mode` must replace the mode on the wire, and the backlight does not come on until it has.
@@ -119,6 +124,8 @@ impl Sequencer {
             fault_retries: Vec::new(),
             blanked_off: false,
             borrowed: false,
+            keeps_dark: false,
+            dark_since: None,
             mode,
             changing_mode: false,
             last_good_mode: adopted_mode,

@@ -66,7 +66,7 @@ impl Sequencer {
             (halted, if self.blanked_off { Reason::Blanked } else { Reason::Requested })
         } else if let Some(cause) = self.recovery.cause {
             (State::Recovering, Reason::Error(cause))
-        } else if self.is_lit() {
+        } else if self.is_running() {
             (State::On, Reason::Requested)
         } else if self.changing_mode && self.had_signal && self.is_powered() {
             (State::Starting, Reason::ChangingMode)
@@ -105,6 +105,15 @@ impl Sequencer {
         self.outputs.is_on(Output::Backlight)
     }
 
+    /// The backlight is on, or is off only because it is being kept dark.
+    pub fn is_running(&self) -> bool {
+        self.running_since().is_some()
+    }
+
+    pub(crate) fn running_since(&self) -> Option<Instant> {
+        self.dark_since.or(self.is_lit().then_some(self.outputs[Output::Backlight].since))
+    }
+
     /// While VDD is off: the time of its GPIO edge, or the latest that this can have been.
     pub fn off_since(&self) -> Option<Instant> {
         (!self.is_powered()).then_some(self.outputs[Output::Vdd].since)
@@ -133,7 +142,7 @@ impl Sequencer {
 
     /// The display is borrowed, and a picture of ours would reach the panel.
     pub fn can_show_picture(&self) -> bool {
-        self.borrowed && self.owner == Owner::Paneld && self.is_lit() && !self.changing_mode
+        self.borrowed && self.owner == Owner::Paneld && self.is_running() && !self.changing_mode
     }
 
     /// No sequence, modeset or I2C access is running, so the daemon can restart without an edge.

@@ -100,6 +100,8 @@ pub enum SequencerCommand {
     SetMode(LegalMode),
     /// Keep the display from the UI, to show a picture of our own.
     Borrow(bool),
+    /// Keep the backlight off, and run the panel otherwise as if it were lit.
+    KeepDark(bool),
     /// Asks for I2C access, with this pin high for as long as it lasts.
     OpenI2c(Option<Output>),
     CloseI2c,

@@ -19,11 +19,20 @@ const SIGNAL_GAP: Duration = Duration::from_millis(20);
 impl Sequencer {
     /// Switches the backlight off or on. It ranks first, so that nothing delays cutting it.
     pub(crate) fn backlight_step(&mut self, clock: &mut Clock) -> Option<Action> {
+        if self.dark_since.is_some() && !self.may_be_lit() {
+            if self.recovery.cause.is_none() {
+                self.reset_tries_if_stable(clock.now);
+            }
+            self.dark_since = None;
+        }
         if !self.outputs.is_off(Output::Backlight) {
-            return match self.may_be_lit() {
-                true => None,
-                false => self.switch_off(Output::Backlight, clock),
-            };
+            if self.may_be_lit() {
+                self.dark_since = self.running_since().filter(|_| self.keeps_dark);
+                if !self.keeps_dark {
+                    return None;
+                }
+            }
+            return self.switch_off(Output::Backlight, clock);
         }
         if !self.may_be_lit()
             || self.changing_mode
@@ -39,6 +48,11 @@ impl Sequencer {
         let risen = self.signal.since + self.plan.rise_after_signal();
         clock.wait_until(risen + power.signal_to_backlight.wait())?;
         self.await_auxiliaries(Gap::ToBacklight, clock)?;
+        if self.keeps_dark {
+            self.recovery.cause = None;
+            self.dark_since.get_or_insert(clock.now);
+            return None;
+        }
         Some(Action::Switch(Output::Backlight, true))
     }
 
@@ -50,7 +64,7 @@ impl Sequencer {
             && self.carries_video()
             && self.link_is_up()
             // An error cuts a lit backlight, but does not keep a dark one from ending the recovery.
-            && self.recovery.cause.is_none_or(|_| self.outputs.is_off(Output::Backlight))
+            && self.recovery.cause.is_none_or(|_| self.outputs.is_off(Output::Backlight) && self.dark_since.is_none())
             && !self.recovery.retrain
             // The picture stays until the display is ours and the driver has agreed to the mode.
             && !(self.changing_mode && self.ready_for_modeset())

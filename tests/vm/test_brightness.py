@@ -1,8 +1,11 @@
 """Brightness through the backlight class and through PWM."""
 
+import time
+from pathlib import Path
+
 import pytest
 
-from rig import SOURCE, T320, BusError, Rig, run, wait_for
+from rig import SOURCE, T320, BusError, Rig, run, units, wait_for
 from rig.daemon import RUNTIME
 
 PERIOD = 50_000
@@ -61,3 +64,68 @@ def test_the_python_example_follows_the_state_and_dims_behind_the_enable_line(ri
     rig.spawn(SOURCE / "dbus/examples/follow_state.py", "50")
     rig.daemon.call("PowerOn")
     wait_for(lambda: rig.timeline.level("BRIGHTNESS") == 188, "18.4 % of the light")
+
+
+def test_a_light_sensor_drives_the_backlight_below_its_cap(rig: Rig) -> None:
+    address = hex(rig.i2c.light_sensor)
+
+    def shine(lux: float) -> None:
+        # In the range that the driver sets, a count is 0.0742 lx. It holds the address, hence -f.
+        run("i2cset", "-f", "-y", rig.i2c.bus, address, "0x0c", str(round(lux / 0.0742)), "w")
+
+    def wait_level(share: float) -> None:
+        level = round(share * rig.backlight.maximum)
+        wait_for(lambda: abs(rig.timeline.level("BRIGHTNESS") - level) <= 1, f"the level {level}")
+
+    rig.backlight.plug()
+    rig.i2c.plug((rig.i2c.light_sensor,))
+    adapter = Path(f"/sys/bus/i2c/devices/i2c-{rig.i2c.bus}")
+    run("modprobe", "al3010")
+    (adapter / "new_device").write_text(f"al3010 {address}")
+    shine(99)
+    curve = [[9, 0], [999, 100]]
+    sensor = {"device": "al3010", "curve": curve, "smoothing": "1s", "interval": "500ms"}
+    backlight = {"device": rig.backlight.name, "floor_percent": 5, "cap_percent": 80}
+    rig.light(T320, backlight={**backlight, "sensor": sensor})
+    # Midway in CIE lightness between 5 % and 80 % of the light.
+    half = 0.2726
+    wait_level(half)
+    assert len(values(rig, "BRIGHTNESS")) == 1, "it did not light at the sensor's level"
+    assert rig.daemon.get("Care1.Illuminances") == [pytest.approx(99, abs=0.1)]
+
+    steady = rig.timeline.mark("a restart, and light that wavers")
+    rig.daemon.systemctl("restart")
+    for lux in (85, 115, 90, 110):
+        shine(lux)
+        time.sleep(1.5)
+    assert values(rig, "BRIGHTNESS", steady) == []
+
+    shine(2)
+    wait_level(0.05)
+    fade = values(rig, "BRIGHTNESS", steady)
+    assert len(fade) > 20
+    assert fade == sorted(fade, reverse=True)
+
+    (adapter / "delete_device").write_text(address)
+    wait_level(0.8)
+    assert "no IIO light sensor is named" in str(rig.daemon.get("Warnings"))
+    (adapter / "new_device").write_text(f"al3010 {address}")
+    wait_level(0.05)
+    assert rig.daemon.get("Care1.LightSensor") == "normal"
+    assert max(values(rig, "BRIGHTNESS")) == int(0.8 * rig.backlight.maximum)
+
+
+def test_the_example_timer_publishes_the_metrics_and_withdraws_them(rig: Rig) -> None:
+    examples = SOURCE / "examples/monitoring"
+    for name in ("paneld-metrics.service", "paneld-metrics.timer"):
+        units.add_file(rig, name, (examples / name).read_text())
+    metrics = Path("/var/lib/prometheus/node-exporter/paneld.prom")
+    metrics.parent.mkdir(parents=True, exist_ok=True)
+    rig.cleanup.callback(run, "systemctl", "stop", "paneld-metrics.timer")
+    rig.light(T320)
+    run("systemctl", "start", "paneld-metrics.timer")
+    wait_for(metrics.exists, "the timer")
+    assert 'paneld_state{state="on"} 1\n' in run("cat", metrics, user="visitor").stdout
+    rig.daemon.stop()
+    assert run("systemctl", "start", "paneld-metrics.service", check=False).returncode != 0
+    assert list(metrics.parent.iterdir()) == []

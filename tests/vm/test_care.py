@@ -96,6 +96,16 @@ def test_flips_of_the_same_picture_count_as_still(rig: Rig, evidence: str) -> No
     assert rig.timeline.edges(since=lit) == []
 
 
+@pytest.mark.parametrize("evidence", ["pixels", "crc"])
+def test_two_frames_that_alternate_count_as_still(rig: Rig, evidence: str) -> None:
+    rig.light(T320)
+    painter = paint(rig)
+    painter.fill(0, 0, 1920, 1080, 200)
+    painter.repeat(0.1, painter.flip)
+    watch(rig, T320, {}, evidence=evidence)
+    wait_refresh(rig)
+
+
 @pytest.mark.parametrize("evidence", ["crc", "flips"])
 def test_coarser_evidence_leaves_motion_alone_and_finds_its_end(rig: Rig, evidence: str) -> None:
     rig.light(T320)
@@ -224,3 +234,17 @@ def test_a_rest_window_follows_a_clock_that_is_set_late(rig: Rig) -> None:
     run("date", "-us", "2040-01-02 02:59:57")
     rig.daemon.wait_state("on")
     assert rig.timeline.edges(since=lit) == OFF + ON
+
+
+def test_a_dark_rest_cuts_only_the_backlight_and_a_restart_does_not_flash(rig: Rig) -> None:
+    lit = rig.light(T320)
+    rest = [{"days": "mon-sun", "action": "pattern"}]
+    rig.configure(T320, care={"dark_rest": True, "rest": rest})
+    rig.daemon.systemctl("reload")
+    wait_for(lambda: rig.timeline.edges(since=lit) == OFF[:1], "the backlight to go off")
+    rig.daemon.systemctl("restart")
+    rig.daemon.wait_state("on")
+    units.wait_drawing(rig, "display")
+    assert rig.timeline.edges(since=lit) == OFF[:1]
+    rig.daemon.call("Care1.SkipRest")
+    wait_for(lambda: rig.timeline.edges(since=lit) == OFF[:1] + ON[-1:], "the backlight")

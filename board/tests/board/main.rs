@@ -2,6 +2,7 @@
 
 mod auxiliaries;
 mod config;
+mod light;
 mod lines;
 mod supply;
 mod warnings;

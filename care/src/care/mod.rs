@@ -1,5 +1,6 @@
 //! Care's state machine. It combines refreshes, rests and heat into [`Demands`] for the panel.
 
+mod light;
 mod requests;
 mod resume;
 mod watch;
@@ -8,11 +9,13 @@ use std::time::Duration;
 
 use crate::heat::{Heat, Level};
 use crate::inhibit::Inhibits;
+use crate::light::{DimSchedule, LightSensor};
 use crate::refresh::{Phase, Refresh};
 use crate::rest::Schedule;
 use crate::still::Stillness;
 use crate::{
-    CareEvent, Doing, Now, Outcome, Record, Report, RestAction, RestCause, Rules, pixel_shift,
+    CareEvent, Ceiling, Doing, Now, Outcome, Record, Report, RestAction, RestCause, Rules,
+    pixel_shift,
 };
 
 /// A little over the longest gap between polls, so that the sensor shares their wake-ups.
@@ -40,9 +43,10 @@ pub enum OwnPicture {
 pub struct Demands {
     pub off_to_rest: Option<RestCause>,
     pub off_for_heat: bool,
-    /// In percent.
-    pub brightness_ceiling: Option<u8>,
+    pub off_for_cold: bool,
+    pub brightness_ceiling: Option<Ceiling>,
     pub picture: Option<OwnPicture>,
+    pub backlight_off: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,6 +55,8 @@ pub enum Task {
     Sample { decisive: bool },
     /// Answer with [`Care::measured`].
     Measure,
+    /// Answer with [`Care::measured_light`].
+    MeasureLight,
 }
 
 /// Call [`Care::advance`] before telling it anything, and again by [`Care::deadline`].
@@ -72,6 +78,8 @@ pub struct Care {
     schedule: Schedule,
     ageing_left: Duration,
     heat: Heat,
+    dim_schedule: DimSchedule,
+    light_sensor: LightSensor,
     record: Record,
     downtime: Option<resume::Downtime>,
     events: Vec<CareEvent>,
@@ -96,6 +104,8 @@ impl Care {
             schedule: Schedule::default(),
             ageing_left: Duration::ZERO,
             heat: Heat::default(),
+            dim_schedule: DimSchedule::default(),
+            light_sensor: LightSensor::default(),
             record: Record::default(),
             downtime: None,
             events: Vec::new(),
@@ -118,7 +128,11 @@ impl Care {
         if rules.heat.is_none() {
             self.heat = Heat::default();
         }
+        if rules.light_sensor != self.rules.light_sensor {
+            self.light_sensor = LightSensor::default();
+        }
         self.rules = rules;
+        self.dim_schedule = DimSchedule::default();
         self.schedule.replan();
         self.next_poll = self.now.boot;
         self.update();
@@ -173,6 +187,7 @@ impl Care {
         self.retry_at.take_if(|at| *at <= now);
         self.credit_downtime();
         self.schedule.update(&self.rules, &self.now, !self.inhibits.held.is_empty());
+        self.dim_schedule.update(&self.rules, &self.now);
         self.update_refresh();
     }
 
@@ -181,6 +196,7 @@ impl Care {
             self.next_poll = self.now.boot;
         }
         self.panel = panel;
+        self.light_sensor.read_at.take_if(|_| !panel.powered);
         if !panel.ready {
             self.end_refresh(Outcome::PoweredOff);
         }
@@ -234,13 +250,14 @@ impl Care {
             Some(RestAction::Pattern) => Some(OwnPicture::Moving),
             _ => (!self.ageing_left.is_zero()).then_some(OwnPicture::Moving),
         };
-        let heat = self.heat_level();
-        let dimmed = self.rules.heat.as_ref().filter(|_| heat >= Level::Dimmed);
         Demands {
             off_to_rest: rest.filter(|rest| rest.action == RestAction::Off).map(|rest| rest.cause),
-            off_for_heat: heat == Level::Off,
-            brightness_ceiling: dimmed.map(|limits| limits.dim_percent),
+            off_for_heat: self.heat_level() == Level::Off,
+            off_for_cold: self.heat.cold && self.guards_cold(),
+            brightness_ceiling: self.ceiling(),
             picture,
+            // A test pattern is there to be seen.
+            backlight_off: self.rules.settings.dark_rest && rest.is_some() && !self.panel.occupied,
         }
     }
 
@@ -248,9 +265,17 @@ impl Care {
         self.panel.ready && self.showing.is_none() && self.refresh.phase != Phase::Refreshing
     }
 
+    fn guards_cold(&self) -> bool {
+        self.rules.heat.as_ref().is_some_and(|limits| limits.off_when_cold)
+    }
+
+    /// A panel cools while it is off, so the guard against cold has to watch it then too.
     fn watches_heat(&self) -> bool {
-        self.rules.heat.is_some()
-            && (self.panel.powered || self.measured_at.is_none() || self.heat_level() == Level::Off)
+        self.guards_cold()
+            || self.rules.heat.is_some()
+                && (self.panel.powered
+                    || self.measured_at.is_none()
+                    || self.heat_level() == Level::Off)
     }
 
     /// What is to be done now. Ask again after each answer.
@@ -258,6 +283,9 @@ impl Care {
         let stale = |at| self.now.boot >= at + self.rules.poll_interval / 3;
         if self.watches_heat() && self.measured_at.is_none_or(stale) {
             return Some(Task::Measure);
+        }
+        if self.next_light_reading().is_some_and(|at| at <= self.now.boot) {
+            return Some(Task::MeasureLight);
         }
         let decisive = matches!(self.refresh.phase, Phase::Warned(end) if end <= self.now.boot)
             && !self.rules.settings.report_only;
@@ -280,6 +308,9 @@ impl Care {
             running_out(self.refresh.owed),
             running_out(self.ageing_left),
             schedule.map(|wait| now + wait),
+            self.next_light_reading(),
+            // Also while the panel is off, so that it comes on at the right brightness.
+            self.dim_schedule.changes_in(&self.now).map(|wait| now + wait),
             self.inhibits.next_end(),
             self.retry_at.filter(|_| self.panel.powered),
             // Wake once a minute anyway, so that the hours are updated during a long rest picture.
@@ -324,6 +355,8 @@ impl Care {
             ageing_left: self.ageing_left,
             heat: self.heat.state(self.rules.heat.as_ref()),
             celsius: self.heat.celsius,
+            light_sensor: self.light_sensor_state(),
+            lux: self.light_sensor.lux.filter(|_| self.panel.powered),
             record: self.record,
         }
     }

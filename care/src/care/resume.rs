@@ -29,13 +29,14 @@ impl Care {
             ageing_left: self.ageing_left,
             usage: self.schedule.usage.clone(),
             heat: self.heat.measured,
+            cold: self.heat.cold,
         }
     }
 
     /// Carries on from earlier in this boot. `powered` is how the panel was found.
     pub fn restarted(rules: Rules, now: Now, seed: u64, saved: Saved, powered: bool) -> Self {
         let mut care = Self::restored(rules, saved.at, seed, &saved);
-        care.heat.measured = saved.heat;
+        (care.heat.measured, care.heat.cold) = (saved.heat, saved.cold);
         care.panel.powered = saved.powered && powered;
         care.panel.lit = care.panel.powered;
         care.advance(now);

@@ -1,16 +1,14 @@
-//! Scheduled rest: weekly windows, the longest on-time and the daily budget.
+//! Scheduled rest: windows, the longest on-time and the daily budget.
 //!
 //! Only windows and the turn of the day read the calendar. All else counts elapsed time, which no
 //! change of the clock can disturb.
 
-mod calendar;
-
 use std::time::Duration;
 
-use calendar::Segment;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::calendar::{self, Segment};
 use crate::clock::between;
 use crate::{Now, RestAction, Rules};
 
@@ -63,7 +61,7 @@ impl Usage {
 #[derive(Debug, Default)]
 pub(crate) struct Schedule {
     pub usage: Usage,
-    segment: Option<Segment>,
+    segment: Option<Segment<RestAction>>,
 }
 
 impl Schedule {
@@ -118,7 +116,7 @@ impl Schedule {
         // twice. Recompute it after a large step, or the day would not end.
         let today = second + 1..second + 2 * DAY.as_secs() as i64;
         if !self.usage.day_ends.is_some_and(|end| today.contains(&end))
-            && let Some(day) = calendar::day(rules, date)
+            && let Some(day) = calendar::day(&rules.zone, rules.settings.day_starts, date)
         {
             if self.usage.day_ends.is_some_and(|end| end <= second) {
                 self.new_day(self.usage.undated_use.min(between(day.start, date)));
@@ -127,8 +125,9 @@ impl Schedule {
         }
         (self.usage.undated, self.usage.undated_use) = Default::default();
         let known = self.segment.as_ref().is_some_and(|segment| segment.during.contains(&date));
-        if !known && !rules.settings.rest.is_empty() {
-            self.segment = calendar::segment(rules, date);
+        if !known {
+            let windows = rules.settings.rest.iter().map(|window| (window.when(), window.action));
+            self.segment = calendar::segment(windows, &rules.zone, date);
         }
         let ahead = second + 1..second + 10 * DAY.as_secs() as i64;
         self.usage.windows_waived_until.take_if(|until| !ahead.contains(until));
@@ -163,7 +162,7 @@ impl Schedule {
         }
     }
 
-    fn window(&self, now: &Now) -> Option<(&Segment, Timestamp)> {
+    fn window(&self, now: &Now) -> Option<(&Segment<RestAction>, Timestamp)> {
         self.segment.as_ref().zip(now.calendar())
     }
 
@@ -180,7 +179,7 @@ impl Schedule {
     fn due(&self, rules: &Rules, now: &Now) -> Option<Rest> {
         let window = self.window(now).filter(|_| self.usage.windows_waived_until.is_none());
         let window = window.and_then(|(segment, date)| {
-            let ends_in = between(date, segment.rest_ends);
+            let ends_in = between(date, segment.run_ends);
             Some(Rest { cause: RestCause::Window, action: segment.action?, ends_in })
         });
         let worn_out = self.usage.worn_out.then(|| Rest {
@@ -202,8 +201,16 @@ impl Schedule {
             // Only a rest after the longest on-time waits for the panel. Others may end meanwhile.
             return (self.usage.worn_out || left < due.ends_in).then_some(left);
         }
-        let window = self.window(now).filter(|(segment, _)| segment.action.is_none());
-        let window = window.map(|(segment, date)| between(date, segment.during.end));
+        let window = self.window(now).and_then(|(segment, date)| {
+            let start = match self.usage.windows_waived_until {
+                Some(until) if until < segment.run_ends.as_second() => {
+                    Timestamp::from_second(until).ok()?
+                }
+                _ if segment.action.is_some() || segment.is_open_ended => return None,
+                _ => segment.during.end,
+            };
+            Some(between(date, start))
+        });
         let budget = self.budget_left(rules).filter(|left| *left < self.day_ends_in(now));
         [window, self.on_time_left(rules, inhibited), budget].into_iter().flatten().min()
     }
@@ -233,10 +240,10 @@ impl Schedule {
         [window, on_time, budget, self.lift()].into_iter().flatten().min()
     }
 
-    /// Ends every rest that is in force now.
+    /// Ends every rest that is in force now. Of a range of dates it ends only the present day.
     pub fn skip(&mut self, rules: &Rules) {
         if let Some(segment) = self.segment.as_ref().filter(|segment| segment.action.is_some()) {
-            self.usage.windows_waived_until = Some(segment.rest_ends.as_second());
+            self.usage.windows_waived_until = Some(segment.todays_run_ends.as_second());
         }
         if std::mem::take(&mut self.usage.worn_out) {
             self.usage.on_for = Duration::ZERO;

@@ -1,9 +1,9 @@
 //! `[care.heat]`: the temperature sensor and what to do about its readings.
 
-use std::ops::RangeInclusive;
-
 use paneld_panels::Mistake;
 use serde::Deserialize;
+
+use super::within;
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,6 +20,17 @@ pub struct HeatSettings {
     pub dim_percent: Option<u8>,
     #[serde(default)]
     pub on_failure: OnSensorFailure,
+    pub cold_c: Option<f64>,
+    #[serde(default)]
+    pub on_cold: OnCold,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum OnCold {
+    #[default]
+    Report,
+    Off,
 }
 
 /// Which of the profile's limits applies to the sensor.
@@ -51,6 +62,8 @@ impl HeatSettings {
             hysteresis_c: None,
             dim_percent: None,
             on_failure: OnSensorFailure::default(),
+            cold_c: None,
+            on_cold: OnCold::default(),
         }
     }
 
@@ -59,10 +72,11 @@ impl HeatSettings {
             let remedy = "name a hwmon device or a thermal zone, or give a file's path";
             return Err(Mistake::new("care.heat.sensor", "is empty", remedy));
         }
-        within("dim_c", self.dim_c, 0.0..=150.0)?;
-        within("off_c", self.off_c, 0.0..=150.0)?;
-        within("hysteresis_c", self.hysteresis_c, 0.5..=30.0)?;
-        within("dim_percent", self.dim_percent.map(f64::from), 0.0..=100.0)?;
+        within("care.heat.cold_c", self.cold_c, -45.0..=25.0)?;
+        within("care.heat.dim_c", self.dim_c, 0.0..=150.0)?;
+        within("care.heat.off_c", self.off_c, 0.0..=150.0)?;
+        within("care.heat.hysteresis_c", self.hysteresis_c, 0.5..=30.0)?;
+        within("care.heat.dim_percent", self.dim_percent.map(f64::from), 0.0..=100.0)?;
         match (self.dim_c, self.off_c) {
             (Some(dim), Some(off)) if dim >= off => Err(Mistake::new(
                 "care.heat.dim_c",
@@ -71,16 +85,5 @@ impl HeatSettings {
             )),
             _ => Ok(()),
         }
-    }
-}
-
-fn within(key: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Result<(), Mistake> {
-    match value {
-        Some(value) if !range.contains(&value) => Err(Mistake::new(
-            format!("care.heat.{key}"),
-            format!("{value} is out of range"),
-            format!("write a number from {} to {}", range.start(), range.end()),
-        )),
-        _ => Ok(()),
     }
 }

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use serde::de::value::SeqAccessDeserializer;
-use serde::de::{Error, SeqAccess, Visitor};
+use serde::de::{Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer};
 
 /// For `#[serde(deserialize_with)]`.
@@ -24,7 +23,21 @@ impl<'de> Visitor<'de> for Texts {
         Ok(vec![text.to_owned()])
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {
-        Vec::deserialize(SeqAccessDeserializer::new(items))
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        #[derive(Deserialize)]
+        struct Item(#[serde(deserialize_with = "one_or_more")] Vec<String>);
+        let mut texts = Vec::new();
+        while let Some(Item(more)) = items.next_element()? {
+            texts.extend(more);
+        }
+        Ok(texts)
+    }
+
+    /// `toml` hands over a date without quotes as a map with one private key.
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        match map.next_key::<String>()? {
+            Some(key) if key.starts_with("$__toml") => Ok(vec![map.next_value()?]),
+            _ => Err(Error::invalid_type(Unexpected::Map, &self)),
+        }
     }
 }

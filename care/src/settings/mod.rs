@@ -1,24 +1,28 @@
 //! The `[care]` table of the board config.
 
+mod dates;
 mod heat;
+mod light;
 mod list;
 mod review;
 mod window;
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use jiff::civil::Time;
 use paneld_panels::{Mistake, Profile, duration};
 use serde::Deserialize;
 
-pub use heat::{HeatSettings, Measures, OnSensorFailure};
+pub use heat::{HeatSettings, Measures, OnCold, OnSensorFailure};
+pub use light::LightSensorSettings;
 pub use list::one_or_more;
-pub use window::{RestAction, RestWindow};
+pub(crate) use window::When;
+pub use window::{DimWindow, RestAction, RestWindow};
 
 const DAY: Duration = Duration::from_secs(24 * 3600);
 /// Long enough for a film or a talk.
 pub(crate) const DEFAULT_INHIBIT_LIMIT: Duration = Duration::from_secs(4 * 3600);
-const MAX_WINDOWS: usize = 64;
 const MAX_SHIFT_PIXELS: u8 = 64;
 
 /// A key that is left out takes its value from the profile, or from the other keys.
@@ -61,6 +65,8 @@ pub struct Settings {
     #[serde(deserialize_with = "window::time_of_day")]
     pub day_starts: Time,
     pub rest: Vec<RestWindow>,
+    /// The backlight is off during a `black` or `pattern` rest.
+    pub dark_rest: bool,
 
     pub heat: Option<HeatSettings>,
 }
@@ -118,10 +124,18 @@ impl Settings {
             let remedy = format!("write a number from 0 to {MAX_SHIFT_PIXELS}");
             return Err(Mistake::new("care.shift_pixels", format!("{pixels} is too far"), remedy));
         }
-        if self.rest.len() > MAX_WINDOWS {
-            let cause = format!("has {} windows", self.rest.len());
-            return Err(Mistake::new("care.rest", cause, format!("keep to {MAX_WINDOWS}")));
-        }
+        window::validate("care.rest", &Vec::from_iter(self.rest.iter().map(RestWindow::when)))?;
         self.heat.as_ref().map_or(Ok(()), HeatSettings::validate)
+    }
+}
+
+fn within(key: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Result<(), Mistake> {
+    match value {
+        Some(value) if !range.contains(&value) => Err(Mistake::new(
+            key,
+            format!("{value} is out of range"),
+            format!("write a number from {} to {}", range.start(), range.end()),
+        )),
+        _ => Ok(()),
     }
 }

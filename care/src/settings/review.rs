@@ -21,13 +21,13 @@ impl Settings {
 
     /// Settings that may not do what their author meant.
     pub fn remarks(&self, profile: &Profile) -> Vec<String> {
-        let whole_days = self.rest.iter().filter(|window| window.from == window.to);
+        let whole_days = self.rest.iter().filter_map(|window| window.when().equal_times());
         let mut remarks: Vec<_> = whole_days
-            .map(|window| {
+            .map(|time| {
                 format!(
                     "care.rest from {0} to {0} lasts 24 hours, so the panel rests all day; \
                      for a shorter rest, write another `to`",
-                    window.from.strftime("%H:%M")
+                    time.strftime("%H:%M")
                 )
             })
             .collect();
@@ -94,7 +94,14 @@ fn heat_warnings(heat: &HeatSettings, profile: &Profile) -> Vec<Warning> {
         Some((key, text))
     };
     let limits = [("care.heat.dim_c", heat.dim_c), ("care.heat.off_c", heat.off_c)];
-    limits.into_iter().filter_map(warning).collect()
+    let cold = heat.cold_c.filter(|celsius| *celsius < rated.ambient_c.min).map(|celsius| {
+        let (model, rating) = (&profile.model, rated.ambient_c.min);
+        let text = format!(
+            "is {celsius} °C, but {model} is rated from {rating} °C; raise it, or leave it out"
+        );
+        ("care.heat.cold_c", text)
+    });
+    limits.into_iter().filter_map(warning).chain(cold).collect()
 }
 
 /// `humantime` would write 365 days as 11 months, 30 days, 3 hours and so on.

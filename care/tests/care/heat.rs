@@ -14,7 +14,7 @@ fn follows(keys: &str, steps: &[(Option<f64>, HeatState, bool, Option<u8>)]) {
         tv.run(MINUTE);
         tv.restart();
         tv.run(MINUTE);
-        let found = (tv.care.report().heat, tv.powered, tv.care.demands().brightness_ceiling);
+        let found = (tv.care.report().heat, tv.powered, tv.ceiling());
         assert_eq!(found, (state, powered, ceiling), "at {celsius:?}");
     }
 }
@@ -57,4 +57,27 @@ fn a_failed_sensor_can_be_made_to_dim_or_power_down() {
     follows("on_failure = 'dim'", &[(None, SensorFailed, true, Some(50))]);
     let steps = [(None, SensorFailed, false, Some(50)), (Some(20.0), Normal, true, None)];
     follows("on_failure = 'off'", &steps);
+}
+
+#[test]
+fn a_cold_panel_can_be_held_off_until_it_has_warmed() {
+    let steps = [
+        (Some(0.0), Normal, true, None),
+        (Some(-0.1), Cold, false, None),
+        (Some(2.9), Cold, false, None),
+        (None, SensorFailed, false, None),
+        (Some(3.0), Normal, true, None),
+    ];
+    follows("on_cold = 'off'", &steps);
+    follows("on_cold = 'off'\ncold_c = 10", &[(Some(9.0), Cold, false, None)]);
+}
+
+#[test]
+fn a_panel_that_got_cold_in_standby_is_held_before_it_is_asked_for() {
+    let mut tv = Television::new("heat = { sensor = 'any', on_cold = 'off' }", Scene::Film);
+    tv.wanted_on = false;
+    tv.run(MINUTE);
+    tv.celsius = Some(-10.0);
+    tv.run(MINUTE);
+    assert!(tv.care.demands().off_for_cold);
 }

@@ -3,6 +3,7 @@
 
 mod clients;
 mod heat;
+mod light;
 mod limit;
 mod oracle;
 mod pictures;

@@ -14,8 +14,14 @@ pub const CONFIG: &str = r#"
     inhibit_limit = "1h"
     longest_on = "9h"
     daily_budget = "16h"
-    rest = [{ days = ["mon-fri"], from = "23:30", to = "05:00" }]
-    heat = { sensor = "any" }
+    rest = [
+        { days = ["mon-fri"], from = "23:30", to = "05:00" },
+        { dates = ["2027-03-26..2027-03-29", "2027-08-02..2027-08-15", "12-24..12-26"] },
+    ]
+    heat = { sensor = "any", on_cold = "off" }
+    [backlight]
+    dim = [{ from = "21:00", to = "07:00", brightness = 35 }]
+    sensor = { device = "any", curve = [[0, 10], [999, 100]], interval = "5s" }
 "#;
 
 const LIMIT: Duration = Duration::from_secs(300);
@@ -29,11 +35,17 @@ pub struct Oracle {
     pub inhibited_until: Duration,
     pub restarted_at: Duration,
     pub hot_until: Duration,
+    pub cold_until: Duration,
+    pub light_sensor_dead: bool,
+    /// In powered time.
+    pub light_sensor_changed: Duration,
     pub machine_down: bool,
 
     pub powered: Duration,
     pub takeovers: u64,
     pub longest_plain_spell: Duration,
+    /// How often the ceiling was found right, for the schedule, the sensor and a dead sensor.
+    pub light_checks: [u64; 3],
     picture: Option<(Scene, u32)>,
     was_showing: bool,
     spell: Duration,
@@ -53,7 +65,22 @@ fn in_window(time: Duration) -> bool {
     let local = local_seconds(time);
     // 1970 began on a Thursday.
     let (weekday, minute) = ((local / 86_400 + 3) % 7, local % 86_400 / 60);
-    (weekday <= 4 && minute >= 23 * 60 + 30) || ((1..=5).contains(&weekday) && minute < 5 * 60)
+    let day_of_2027 = local / 86_400 - 20_818;
+    (weekday <= 4 && minute >= 23 * 60 + 30)
+        || ((1..=5).contains(&weekday) && minute < 5 * 60)
+        || matches!(day_of_2027, 85..=88 | 214..=227 | 358..=360)
+}
+
+/// What the sensor's curve gives for the daylight: 10 at night, and up to 100 at noon.
+fn daylight_level(time: Duration) -> f64 {
+    let turn = (time.as_secs() % 86_400) as f64 / 86_400.0 * std::f64::consts::TAU;
+    (45.0 - 60.0 * turn.cos()).clamp(10.0, 100.0)
+}
+
+/// With 10 % of noise.
+pub fn daylight_lux(time: Duration) -> f64 {
+    let noise = 0.9 + 0.2 * fastrand::Rng::with_seed(time.as_secs()).f64();
+    (10f64.powf((daylight_level(time) - 10.0) / 30.0) - 1.0) * noise
 }
 
 impl Oracle {
@@ -69,6 +96,7 @@ impl Oracle {
         }
         if tv.powered {
             self.watch_use(tv, length, last);
+            self.watch_light(tv);
         } else {
             self.watch_rest(tv, length, last);
         }
@@ -121,6 +149,25 @@ impl Oracle {
         assert!(self.used_today <= 16 * HOUR + slack, "used for {:?}", self.used_today);
     }
 
+    fn watch_light(&mut self, tv: &Television) {
+        // It takes three readings, and so powered time, to find that the sensor has died or is back.
+        let in_doubt = self.powered < self.light_sensor_changed + 30 * SECOND;
+        if in_doubt || tv.time < self.hot_until + 17 * SECOND {
+            return;
+        }
+        let is_night = tv.clock_set && !(7..21).contains(&(local_seconds(tv.time) % 86_400 / 3600));
+        let scheduled = if is_night { 35.0 } else { 100.0 };
+        let (kind, wanted, slack) = match daylight_level(tv.time) {
+            _ if self.light_sensor_dead => (2, scheduled, 0.0),
+            sensed if sensed > scheduled + 7.0 => (0, scheduled, 0.0),
+            // The hysteresis, and the noise.
+            sensed => (1, sensed.min(scheduled), 7.0),
+        };
+        let found = f64::from(tv.ceiling().unwrap_or(100));
+        assert!((found - wanted).abs() <= slack, "{found} for {wanted} at {:?}", tv.time);
+        self.light_checks[kind] += 1;
+    }
+
     fn watch_rest(&mut self, tv: &Television, length: Duration, last: Duration) {
         let clock_in_doubt = last < self.undated_at + 24 * HOUR;
         let worn_out = self.on_for >= 9 * HOUR && self.off_for + length <= 15 * MINUTE + SECOND;
@@ -132,7 +179,7 @@ impl Oracle {
             || worn_out
             || spent
             || clock_in_doubt
-            || tv.time < self.hot_until + 17 * SECOND;
+            || tv.time < self.hot_until.max(self.cold_until) + 17 * SECOND;
         assert!(has_reason, "off for no reason from {:?} for {length:?}: {self:?}", tv.time);
         self.off_for += length;
         if self.off_for >= 15 * MINUTE {

@@ -186,3 +186,53 @@ fn a_lifted_rest_after_the_longest_on_time_is_taken_in_full_afterwards() {
     tv.obey();
     switches_at(&mut tv, &["2027-01-04T13:05+01", "2027-01-04T13:20+01"]);
 }
+
+#[test]
+fn dates_rest_for_whole_days_once_or_every_year() {
+    let config =
+        "rest = [{ dates = [2027-03-28, '2027-08-01..2027-08-20', '12-31 to 01-01', '02-29'] }]";
+    let mut tv = television("2027-01-04T12:00+01", config);
+    tv.wanted_on = false;
+    for edge in [
+        "2027-03-28T00:00+01",
+        "2027-03-29T00:00+02",
+        "2027-08-01T00:00+02",
+        "2027-08-21T00:00+02",
+        "2027-12-31T00:00+01",
+        "2028-01-02T00:00+01",
+        "2028-02-29T00:00+01",
+        "2028-03-01T00:00+01",
+        "2028-12-31T00:00+01",
+    ] {
+        let (start, before) = (tv.time, tv.care.report().rest_ends_in);
+        tv.run_until(9000 * HOUR, |tv| tv.care.report().rest_ends_in.is_some() != before.is_some());
+        assert_eq!(tv.time, instant(edge), "expected at {edge}");
+        assert!(before.is_none_or(|ends_in| start + ends_in == tv.time));
+    }
+}
+
+#[test]
+fn a_date_that_is_years_away_is_kept_and_not_announced_early() {
+    let mut tv = television("2027-01-04T12:00+01", "rest = [{ dates = '2030-05-01' }]");
+    assert_eq!(tv.care.report().next_rest_in, None);
+    tv.wanted_on = false;
+    tv.run_until(40_000 * HOUR, |tv| tv.care.demands().off_to_rest.is_some());
+    assert_eq!(tv.time, instant("2030-05-01T00:00+02"));
+}
+
+#[test]
+fn dates_combine_with_days_and_times() {
+    let config = "rest = [{ dates = '01-06..01-12', days = 'sat', from = '22:00', to = '06:00' }]";
+    let mut tv = television("2027-01-02T12:00+01", config);
+    switches_at(&mut tv, &["2027-01-09T22:00+01", "2027-01-10T06:00+01"]);
+    assert_eq!(tv.run_until(8 * 24 * HOUR, |tv| !tv.powered), None);
+}
+
+#[test]
+fn a_holiday_is_skipped_a_day_at_a_time() {
+    let mut tv = television("2027-01-04T12:00+01", "rest = [{ dates = '01-01..01-20' }]");
+    tv.care.skip_rest();
+    tv.obey();
+    assert_eq!(tv.care.report().next_rest_in, Some(12 * HOUR));
+    switches_at(&mut tv, &["2027-01-05T00:00+01"]);
+}

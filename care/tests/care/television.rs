@@ -31,6 +31,10 @@ pub struct Television {
     pub backdrop: u32,
     pub eyes: Eyes,
     pub celsius: Option<f64>,
+    /// The light at the sensor, by the time.
+    pub lux: Box<dyn Fn(Duration) -> Option<f64>>,
+    /// Each change of the ceiling on the brightness, and its time.
+    pub ceilings: Vec<(Duration, u8)>,
     pub display_stuck: bool,
     pub events: Vec<(Duration, CareEvent)>,
     pub wake_ups: u64,
@@ -40,11 +44,22 @@ pub struct Television {
     seed: u64,
 }
 
+#[derive(Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Backlight {
+    dim: Vec<DimWindow>,
+    sensor: Option<LightSensorSettings>,
+}
+
+/// The keys of `[care]`, and after a line `[backlight]` those of that table.
 pub fn rules(config: &str) -> Rules {
+    let (config, backlight) = config.split_once("[backlight]").unwrap_or((config, ""));
+    let Backlight { dim, sensor } = Document::new("test", backlight).deserialize().unwrap();
     let settings: Settings = Document::new("test", config).deserialize().unwrap();
     settings.validate().unwrap();
     let berlin = TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
     Rules::new(&settings, &Catalog::shipped().load("P500QVN04.0").unwrap(), berlin)
+        .with_light(&dim, sensor.as_ref())
 }
 
 pub fn instant(text: &str) -> Duration {
@@ -70,6 +85,8 @@ impl Television {
             backdrop: 1,
             eyes: Eyes::Tiles,
             celsius: Some(25.0),
+            lux: Box::new(|_| None),
+            ceilings: Vec::new(),
             display_stuck: false,
             events: Vec::new(),
             wake_ups: 0,
@@ -92,7 +109,10 @@ impl Television {
         self.care.advance(self.now());
         for _ in 0..20 {
             let demands = self.care.demands();
-            let powered = self.wanted_on && demands.off_to_rest.is_none() && !demands.off_for_heat;
+            let powered = self.wanted_on
+                && demands.off_to_rest.is_none()
+                && !demands.off_for_heat
+                && !demands.off_for_cold;
             let picture = demands.picture.filter(|_| powered);
             if self.powered != powered {
                 self.set_power(powered);
@@ -104,14 +124,23 @@ impl Television {
             } else if let Some(task) = self.care.task() {
                 match task {
                     Task::Measure => self.care.measured(self.celsius),
+                    Task::MeasureLight => self.care.measured_light((self.lux)(self.time)),
                     Task::Sample { .. } => self.care.saw(self.sight()),
                 }
             } else {
                 self.events.extend(self.care.take_events().into_iter().map(|n| (self.time, n)));
+                let ceiling = self.ceiling().unwrap_or(100);
+                if self.ceilings.last().is_none_or(|(_, last)| *last != ceiling) {
+                    self.ceilings.push((self.time, ceiling));
+                }
                 return;
             }
         }
         panic!("care never settles: {:?}", self.care.demands());
+    }
+
+    pub fn ceiling(&self) -> Option<u8> {
+        self.care.demands().brightness_ceiling.map(|ceiling| ceiling.percent)
     }
 
     fn set_power(&mut self, on: bool) {

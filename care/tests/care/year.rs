@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::oracle::{CONFIG, Oracle};
+use crate::oracle::{CONFIG, Oracle, daylight_lux};
 use crate::scene::{MOVING, STILL, Scene};
 use crate::television::Television;
 use crate::{HOUR, MINUTE, SECOND};
@@ -21,6 +21,12 @@ fn machine_down(tv: &mut Television, how: impl FnOnce(&mut Television)) {
     oracle(tv).machine_down = true;
     how(tv);
     oracle(tv).machine_down = false;
+}
+
+fn set_light_sensor(tv: &mut Television, works: bool) {
+    tv.lux = Box::new(move |time| works.then(|| daylight_lux(time)));
+    let oracle = oracle(tv);
+    (oracle.light_sensor_dead, oracle.light_sensor_changed) = (!works, oracle.powered);
 }
 
 fn something_happens(tv: &mut Television, rng: &mut Rng) {
@@ -73,6 +79,16 @@ fn something_happens(tv: &mut Television, rng: &mut Rng) {
             assert!(!tv.powered || length < 16 * SECOND);
             tv.celsius = Some(30.0);
         }
+        84 => {
+            let length = up_to(rng, HOUR);
+            oracle(tv).cold_until = now + length;
+            tv.celsius = Some(-8.0);
+            tv.run(length);
+            assert!(!tv.powered || length < 16 * SECOND);
+            tv.celsius = Some(30.0);
+        }
+        85 => set_light_sensor(tv, false),
+        86..92 if oracle(tv).light_sensor_dead => set_light_sensor(tv, true),
         _ => {}
     }
 }
@@ -83,6 +99,7 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
     let mut rng = Rng::with_seed(seed);
     let mut tv = Television::at("2027-01-01T12:00+01", CONFIG, Scene::Menu, seed);
     tv.oracle = Some(Oracle::default());
+    set_light_sensor(&mut tv, true);
     let start = tv.time;
     while tv.time < start + 365 * 24 * HOUR {
         something_happens(&mut tv, &mut rng);
@@ -91,7 +108,7 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
         tv.events.clear();
     }
     let record = tv.care.report().record;
-    let Oracle { powered, takeovers, longest_plain_spell, .. } = tv.oracle.unwrap();
+    let Oracle { powered, takeovers, longest_plain_spell, light_checks, .. } = tv.oracle.unwrap();
     let wake_rate = tv.wake_ups as f64 / powered.as_secs_f64();
     println!(
         "{record:?}\n{takeovers} takeovers, {longest_plain_spell:?}, {wake_rate:.3} wake-ups/s"
@@ -100,4 +117,5 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
     assert!(powered > 4000 * HOUR && record.refreshes > 10_000, "the year was not busy");
     assert!(record.refreshes < takeovers && record.overruns > 0);
     assert!(longest_plain_spell > 295 * SECOND);
+    assert!(light_checks.iter().all(|count| *count > 10_000), "{light_checks:?}");
 }

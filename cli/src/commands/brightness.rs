@@ -45,15 +45,11 @@ impl Args {
         let bus = context.connect().await?;
         if let Some(level) = self.level {
             let proxy = BacklightProxy::new(&bus).await?;
-            let percent = match level {
-                Level::To(percent) => percent,
-                Level::By(change) => {
-                    proxy.brightness().await?.saturating_add_signed(change).min(100)
-                }
-            };
-            match self.fade.map(|fade| fade.as_millis().try_into().unwrap_or(u32::MAX)) {
-                Some(milliseconds) => proxy.fade_brightness(percent, milliseconds).await?,
-                None => proxy.set_brightness(percent).await?,
+            match (level, self.fade.map(|fade| fade.as_millis().try_into().unwrap_or(u32::MAX))) {
+                (Level::To(percent), Some(time)) => proxy.fade_brightness(percent, time).await?,
+                (Level::To(percent), None) => proxy.set_brightness(percent).await?,
+                (Level::By(step), Some(time)) => proxy.fade_brightness_by(step, time).await?,
+                (Level::By(step), None) => proxy.step_brightness(step).await?,
             }
         }
         let backlight = Properties::read(&bus, BACKLIGHT).await?;
@@ -66,7 +62,9 @@ pub fn describe(backlight: &Properties) -> Result<String, Failure> {
     Ok(if !backlight.flag("dimmable")? {
         "not dimmable".into()
     } else if ceiling < brightness {
-        format!("{brightness} %, held to {ceiling} % by heat")
+        let reason = backlight.text("ceiling_reason")?;
+        let article = if reason == "heat" { "" } else { "the " };
+        format!("{brightness} %, held to {ceiling} % by {article}{reason}")
     } else {
         format!("{brightness} %")
     })

@@ -1,9 +1,10 @@
 //! `panelctl care`
 
 use std::ffi::OsString;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use humantime::{format_duration, parse_duration};
+use paneld_care::jiff::{Timestamp, tz::TimeZone};
 use paneld_dbus::CareProxy;
 use serde_json::Value;
 
@@ -66,16 +67,35 @@ impl Args {
             return context.try_result(&care, || describe(&care));
         };
         let proxy = CareProxy::new(&bus).await?;
+        let mut outcome = String::new();
         match action {
-            Action::Refresh => proxy.refresh_now().await?,
+            Action::Refresh => {
+                let started = Instant::now();
+                proxy.refresh_now().await?;
+                let took = format_seconds((started.elapsed().as_secs_f64() * 10.0).round() / 10.0);
+                outcome = format!("the refresh ran to its end, in {took}\n");
+            }
             Action::Inhibit(inhibit) => return inhibit.hold(&proxy).await,
             Action::Activity => proxy.report_activity().await?,
-            Action::SkipRest => proxy.skip_rest().await?,
+            Action::SkipRest => {
+                let rest = rest(&Properties::read(&bus, CARE).await?)?;
+                proxy.skip_rest().await?;
+                outcome = match rest {
+                    Some((rest, end)) => format!("skipped {rest}, which was to end {end}\n"),
+                    None => "no rest is going on\n".into(),
+                };
+                let next = Properties::read(&bus, CARE).await?.number("next_rest")?;
+                if next > 0.0 {
+                    outcome += &format!("the next rest begins {}\n", when(next));
+                }
+            }
             Action::Ageing { stop: false } => proxy.start_ageing().await?,
             Action::Ageing { stop: true } => proxy.stop_ageing().await?,
         }
         let care = Properties::read(&bus, CARE).await?;
-        context.try_result(&care, || Ok(phase(&care)? + "\n"))
+        context.try_result(&care, || {
+            Ok(if outcome.is_empty() { phase(&care)? + "\n" } else { outcome })
+        })
     }
 }
 
@@ -120,6 +140,26 @@ fn format_seconds(seconds: f64) -> String {
 fn until(date: f64) -> String {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
     format_seconds((date - now).round())
+}
+
+/// A date in seconds since 1970, in local time and as the time until then.
+fn when(date: f64) -> String {
+    let local = |time: Timestamp| TimeZone::system().to_datetime(time);
+    let then = local(Timestamp::from_second(date as i64).unwrap_or_default());
+    let is_today = then.date() == local(Timestamp::now()).date();
+    let form = if is_today { "at %H:%M" } else { "on %a %Y-%m-%d at %H:%M" };
+    format!("{} (in {})", then.strftime(form), until(date))
+}
+
+/// The rest that is going on, and when it ends.
+pub fn rest(care: &Properties) -> Result<Option<(&'static str, String)>, Failure> {
+    let rest = match &*care.text("rest_reason")? {
+        "" => return Ok(None),
+        "longest-on" => "the rest after the longest on-time",
+        "daily-budget" => "the rest after the daily budget",
+        _ => "the scheduled rest",
+    };
+    Ok(Some((rest, when(care.number("rest_ends")?))))
 }
 
 fn phase(care: &Properties) -> Result<String, Failure> {
@@ -170,8 +210,13 @@ fn describe(care: &Properties) -> Result<String, Failure> {
         lines.push(("clock", "not set, so rest windows do not apply".into()));
     }
     let degrees: String = care.list("temperatures")?.iter().map(|c| format!(", {c} °C")).collect();
+    lines.push(("heat", care.text("heat")? + &degrees));
+    if care.text("light_sensor")? != "unwatched" {
+        let lux = care.array("illuminances")?.iter().filter_map(Value::as_f64);
+        let lux: String = lux.map(|lux| format!(", {lux:.0} lx")).collect();
+        lines.push(("light sensor", care.text("light_sensor")? + &lux));
+    }
     lines.extend([
-        ("heat", care.text("heat")? + &degrees),
         ("powered", hours("powered_seconds")?),
         ("lit", hours("lit_seconds")?),
         ("cycles", care.text("cycle_count")?),

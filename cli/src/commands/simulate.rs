@@ -69,6 +69,11 @@ enum Fault {
         #[arg(allow_negative_numbers = true)]
         celsius: f64,
     },
+    /// Set what the light sensor reads; a negative value makes it fail
+    Light {
+        #[arg(allow_negative_numbers = true)]
+        lux: f64,
+    },
     /// Press a key of the remote control, which the config has to name
     Key {
         /// power or other
@@ -137,6 +142,7 @@ impl Args {
             }
             Fault::Picture { picture } => simulator.set_picture(&picture).await?,
             Fault::Temperature { celsius } => simulator.set_temperature(celsius).await?,
+            Fault::Light { lux } => simulator.set_illuminance(lux).await?,
             Fault::Key { key } => simulator.press_key(&key).await?,
             Fault::FailI2c { fault, count, after } => {
                 simulator.fail_i2c(&fault, after, count).await?

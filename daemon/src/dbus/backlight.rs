@@ -12,6 +12,12 @@ use crate::sys::LiveBoard;
 
 const LONGEST_FADE_MS: u32 = 10_000;
 
+#[derive(Clone, Copy)]
+enum Level {
+    To(u32),
+    By(i32),
+}
+
 #[derive(Clone)]
 pub struct Backlight {
     board: LiveBoard,
@@ -29,16 +35,32 @@ impl Backlight {
         self.announcer.follow(bus, self.brightness.levels.subscribe()).await;
     }
 
-    async fn fade(&self, percent: u32, time: Duration, bus: &Connection) -> Result<(), Error> {
+    /// With no `milliseconds` it takes the configured time.
+    async fn fade(
+        &self,
+        level: Level,
+        milliseconds: Option<u32>,
+        bus: &Connection,
+    ) -> Result<(), Error> {
+        if let Some(time) = milliseconds.filter(|time| *time > LONGEST_FADE_MS) {
+            let why = format!("a fade of {time} ms is longer than {LONGEST_FADE_MS} ms");
+            return Err(Error::OutOfRange(why));
+        }
         if !self.dimmable() {
             let why = "this board cannot dim: set backlight.device or backlight.pwm";
             return Err(Error::NotSupported(why.into()));
         }
-        if percent > 100 {
+        if let Level::To(percent @ 101..) = level {
             return Err(Error::OutOfRange(format!("brightness {percent} is not from 0 to 100")));
         }
+        let configured = self.board.get().config.backlight.fade;
+        let time = milliseconds.map_or(configured, |time| Duration::from_millis(time.into()));
+        let change = |before: u32| match level {
+            Level::To(percent) => percent,
+            Level::By(step) => before.saturating_add_signed(step).min(100),
+        };
         let _permit = self.calls.take()?;
-        self.brightness.set(percent, time).await;
+        self.brightness.change(change, time).await;
         self.announcer.announce(bus).await;
         Ok(())
     }
@@ -51,7 +73,7 @@ impl Backlight {
         percent: u32,
         #[zbus(connection)] bus: &Connection,
     ) -> Result<(), Error> {
-        self.fade(percent, self.board.get().config.backlight.fade, bus).await
+        self.fade(Level::To(percent), None, bus).await
     }
 
     async fn fade_brightness(
@@ -60,11 +82,24 @@ impl Backlight {
         milliseconds: u32,
         #[zbus(connection)] bus: &Connection,
     ) -> Result<(), Error> {
-        if milliseconds > LONGEST_FADE_MS {
-            let why = format!("a fade of {milliseconds} ms is longer than {LONGEST_FADE_MS} ms");
-            return Err(Error::OutOfRange(why));
-        }
-        self.fade(percent, Duration::from_millis(milliseconds.into()), bus).await
+        self.fade(Level::To(percent), Some(milliseconds), bus).await
+    }
+
+    async fn step_brightness(
+        &self,
+        step: i32,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        self.fade(Level::By(step), None, bus).await
+    }
+
+    async fn fade_brightness_by(
+        &self,
+        step: i32,
+        milliseconds: u32,
+        #[zbus(connection)] bus: &Connection,
+    ) -> Result<(), Error> {
+        self.fade(Level::By(step), Some(milliseconds), bus).await
     }
 
     #[zbus(property)]
@@ -79,6 +114,11 @@ impl Backlight {
 
     #[zbus(property)]
     fn ceiling(&self) -> u32 {
-        self.brightness.levels.borrow().ceiling
+        self.brightness.levels.borrow().ceiling_percent()
+    }
+
+    #[zbus(property)]
+    fn ceiling_reason(&self) -> &'static str {
+        self.brightness.levels.borrow().ceiling.map_or("", |ceiling| ceiling.cause.into())
     }
 }

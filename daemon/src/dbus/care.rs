@@ -272,6 +272,16 @@ impl CareInterface {
     }
 
     #[zbus(property)]
+    fn light_sensor(&self) -> &'static str {
+        self.report(|report| report.light_sensor.into())
+    }
+
+    #[zbus(property)]
+    fn illuminances(&self) -> Vec<f64> {
+        self.report(|report| report.lux.into_iter().collect())
+    }
+
+    #[zbus(property)]
     fn powered_seconds(&self) -> f64 {
         self.seconds(|report| report.record.powered)
     }

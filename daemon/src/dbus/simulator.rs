@@ -129,6 +129,16 @@ impl Faults {
         self.simulator.celsius.send_replace(celsius);
     }
 
+    fn set_illuminance(&self, lux: f64) -> Result<(), Error> {
+        if self.simulator.board.get().config.backlight.sensor.is_none() {
+            let why =
+                "no light sensor is read: put any name in the config's backlight.sensor.device";
+            return Err(Error::NotSupported(why.into()));
+        }
+        self.simulator.lux.send_replace(lux);
+        Ok(())
+    }
+
     fn press_key(&self, key: &str) -> Result<(), Error> {
         let key = named("key", key)?;
         if self.simulator.board.get().config.remote.devices.is_empty() {

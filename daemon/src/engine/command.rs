@@ -22,6 +22,8 @@ pub enum Command {
     SetMode(Mode, Reply),
     Lease(Reply<Lease>),
     Hold(Hold, Option<String>),
+    /// Keeps the backlight off while the panel runs, or ends that.
+    KeepDark(bool),
     Show(Show),
     EndShow(u32),
     OpenI2c(Option<Output>, Reply),

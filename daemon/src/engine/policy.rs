@@ -161,7 +161,7 @@ impl<H: Hardware> Policy<H> {
                 Ok(mode) => {
                     self.outbox.warn("UI's rate", None);
                     self.send_command(SequencerCommand::SetMode(mode));
-                    if self.sequencer.is_changing_mode() && self.sequencer.is_lit() {
+                    if self.sequencer.is_changing_mode() && self.sequencer.is_running() {
                         self.details.note_request("another refresh rate was asked for");
                     }
                     self.callers.add(Goal::Mode(mode), reply);
@@ -201,6 +201,7 @@ impl<H: Hardware> Policy<H> {
                 self.outbox.reply(reply, dimmed.transpose().map(drop).map_err(Error::from));
             }
             Command::Hold(hold, reason) => self.hold(hold, reason),
+            Command::KeepDark(on) => self.send_command(SequencerCommand::KeepDark(on)),
             Command::Reload(board) => {
                 self.sequencer.set_plan(plan::plan(&board, &self.wired));
                 if let Ok(modes) = Modes::new(&board, self.modes.listed.clone()) {
@@ -387,7 +388,9 @@ impl<H: Hardware> Policy<H> {
                 Step::Do(Action::Switch(output, on)) => self.switch(output, on),
                 Step::Do(Action::Display(op)) if self.hardware.has(PartId::Display) => {
                     let sequencer = &self.sequencer;
-                    if op == DisplayOp::Claim && sequencer.is_changing_mode() && sequencer.is_lit()
+                    if op == DisplayOp::Claim
+                        && sequencer.is_changing_mode()
+                        && sequencer.is_running()
                     {
                         self.hardware.send_to_display(DisplayCommand::WatchUi);
                     }

@@ -48,6 +48,8 @@ pub trait InputLine: AsFd + Send {
 pub trait Dimmer: Send {
     /// Sets a share of the device's range, or `None` for dark. A share never rounds down to dark.
     fn set(&mut self, share: Option<f64>) -> DeviceResult;
+    /// How many steps lie between dark and full.
+    fn steps(&self) -> u64;
     /// A PWM finishes its period before it takes a new duty.
     fn period(&self) -> Duration;
     /// The device's own steps already look even to the eye.

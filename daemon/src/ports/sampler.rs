@@ -1,4 +1,4 @@
-//! What care measures: the picture and the temperature.
+//! What care measures: the picture, the temperature and the light.
 
 use paneld_care::{EvidenceChoice, Sight, Source};
 use tokio::sync::watch;
@@ -18,7 +18,8 @@ pub trait Sampler: Send {
 
 pub trait Sensor: Send {
     fn read_celsius(&self, name: &str) -> DeviceResult<f64>;
-    /// For a sensor that tells when it has a new reading.
+    fn read_lux(&self, name: &str) -> DeviceResult<f64>;
+    /// For a temperature sensor that tells when it has a new reading.
     fn changes(&self) -> Option<watch::Receiver<f64>> {
         None
     }

@@ -1,7 +1,7 @@
 use std::time::{Duration, Instant};
 
 use futures_lite::StreamExt;
-use paneld_dbus::{BacklightProxy, CareProxy, DisplayProxy, Error};
+use paneld_dbus::{BacklightProxy, CareProxy, DisplayProxy, Error, PatternsProxy};
 
 use crate::simulation::{Simulation, T320, eventually};
 
@@ -177,5 +177,42 @@ async fn heat_dims_then_powers_down_in_order() {
     simulation.faults.set_temperature(-273.0).await.unwrap();
     simulation.warns_of("sensor has failed").await;
     assert_eq!(care.temperatures().await.unwrap(), [0.0; 0]);
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn cold_holds_the_panel_off_where_the_owner_chose_that() {
+    let (simulation, _) = lit("care.heat = { sensor = 'any', on_cold = 'off' }").await;
+    simulation.faults.set_temperature(-5.0).await.unwrap();
+    simulation.reaches("off").await;
+    simulation.warns_of("stays off until it has warmed").await;
+    let refused = simulation.panel.power_on().await;
+    assert!(matches!(refused, Err(Error::HeldOff(why)) if why.contains("too cold")));
+    simulation.faults.set_temperature(5.0).await.unwrap();
+    simulation.reaches("on").await;
+    simulation.assert_unharmed().await;
+}
+
+#[tokio::test]
+async fn a_dark_rest_runs_its_picture_unlit_and_lights_for_a_test_pattern_and_at_its_end() {
+    let config = "[care]\ndark_rest = true\nrest = [{ days = 'mon-sun', action = 'pattern' }]";
+    let (simulation, care) = lit(config).await;
+    let display: DisplayProxy = simulation.proxy().await;
+    let edges_reach = async |edges: &str| {
+        eventually(edges, async || simulation.edges(2).await == edges).await;
+    };
+    eventually("the picture", async || display.owner().await.unwrap() == "paneld").await;
+    assert_eq!(simulation.edges(0).await, "+vdd +signal");
+    assert_eq!(care.lit_seconds().await.unwrap(), 0.0);
+
+    let patterns: PatternsProxy = simulation.proxy().await;
+    patterns.show("white", 300).await.unwrap();
+    edges_reach("+backlight").await;
+    patterns.stop().await.unwrap();
+    edges_reach("+backlight -backlight").await;
+
+    care.skip_rest().await.unwrap();
+    edges_reach("+backlight -backlight +backlight").await;
+    assert_eq!(display.owner().await.unwrap(), "ui");
     simulation.assert_unharmed().await;
 }

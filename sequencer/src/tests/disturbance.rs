@@ -11,6 +11,7 @@ pub enum Disturbance {
     Suspend(bool),
     Rate(usize),
     Borrow(bool),
+    KeepDark(bool),
     OpenI2c,
     CloseI2c,
     CanLock(bool),
@@ -38,7 +39,7 @@ pub enum Disturbance {
 
 use Disturbance::*;
 
-pub const ALL: [Disturbance; 39] = [
+pub const ALL: [Disturbance; 41] = [
     RequestPower(true),
     RequestPower(false),
     Suspend(true),
@@ -47,6 +48,8 @@ pub const ALL: [Disturbance; 39] = [
     Rate(1),
     Borrow(true),
     Borrow(false),
+    KeepDark(true),
+    KeepDark(false),
     OpenI2c,
     CloseI2c,
     CanLock(false),
@@ -87,6 +90,7 @@ impl World<'_> {
             Suspend(on) => self.send_command(SequencerCommand::Hold(Hold::Suspend, on)),
             Rate(index) => self.send_command(SequencerCommand::SetMode(self.setup.modes[index])),
             Borrow(on) => self.send_command(SequencerCommand::Borrow(on)),
+            KeepDark(on) => self.send_command(SequencerCommand::KeepDark(on)),
             OpenI2c if self.sequencer.i2c == I2cState::Closed => {
                 self.send_command(SequencerCommand::OpenI2c(Some(Output::WriteProtect)))
             }
@@ -206,6 +210,10 @@ impl World<'_> {
         }
         self.disturb(RequestPower(true));
         assert_eq!(self.settle(), State::On);
+        if self.sequencer.keeps_dark {
+            self.disturb(KeepDark(false));
+            assert_eq!(self.settle(), State::On);
+        }
         assert!(
             self.facts.ui_has_display || self.sequencer.ui_has_display(),
             "the display was kept"

@@ -15,6 +15,10 @@ pub fn check(sequencer: &Sequencer, step: Step) {
     assert!(must_cycle || powered || down, "a wire is on without VDD, and may stay so");
     assert!(!(must_cycle && down), "a finished power-off blocks the power-on");
     assert!(sequencer.wants_power() || recovery == Recovery::default());
+    if sequencer.dark_since.is_some() {
+        assert!(powered && sequencer.carries_video() && sequencer.link_is_up());
+        assert!(!must_cycle && recovery.cause.is_none());
+    }
     if recovery.retrain {
         assert!(recovery.cause.is_some());
         assert!(!(owns_display && sequencer.signal.value == Signal::Off));
@@ -22,7 +26,7 @@ pub fn check(sequencer: &Sequencer, step: Step) {
     match step {
         Step::Do(Action::Switch(Output::Backlight, true)) => {
             assert!(sequencer.had_signal && !sequencer.changing_mode);
-            assert!(!must_cycle && !recovery.retrain);
+            assert!(!must_cycle && !recovery.retrain && !sequencer.keeps_dark);
         }
         Step::Do(
             Action::Switch(Output::Vdd, true)

@@ -274,3 +274,32 @@ fn such_a_panel_is_not_power_cycled_for_a_refused_mode_or_a_signal_that_has_stop
     assert_eq!(refused.events, [ModeRefused]);
     assert_eq!(World::lit(&setup).record(|w| w.disturb(UiBlanks)).count(Output::Vdd), 0);
 }
+
+#[test]
+fn keeping_dark_switches_only_the_backlight_and_the_panel_stays_on() {
+    let setup = Setup::new(P500);
+    let mut world = World::lit(&setup);
+    world.disturb(Borrow(true));
+    world.settle();
+    for (dark, edge) in [(true, "0 -Backlight"), (false, "0 +Backlight")] {
+        let record = world.record(|world| {
+            world.disturb(KeepDark(dark));
+            assert!(world.sequencer.state().0 == State::On && world.sequencer.can_show_picture());
+        });
+        assert_eq!(record.edges(), edge);
+    }
+}
+
+#[test]
+fn a_dark_panel_starts_and_recovers_any_number_of_times_without_a_flash() {
+    let setup = Setup::new(P500);
+    let mut world = World::new(&setup, false);
+    world.disturb_all(&[KeepDark(true), RequestPower(true)]);
+    for disturbance in [LoseLock; 30].into_iter().chain([Crash, Rate(1)]) {
+        let record = world.record(|world| {
+            world.run_for(ms(20_000));
+            world.disturb(disturbance);
+        });
+        assert_eq!((world.sequencer.state().0, record.count(Output::Backlight)), (State::On, 0));
+    }
+}

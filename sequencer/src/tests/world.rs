@@ -348,6 +348,7 @@ impl<'a> World<'a> {
             self.now,
         );
         new.set_fault_retries(old.fault_retries().to_vec());
+        new.handle_command(self.now, SequencerCommand::KeepDark(old.keeps_dark));
         old.holds
             .iter()
             .for_each(|hold| new.handle_command(self.now, SequencerCommand::Hold(*hold, true)));
@@ -441,6 +442,10 @@ impl<'a> World<'a> {
         let state = self.sequencer.state().0;
         let is_dark = !self.outputs.0.contains(&true) && self.signal == Signal::Off;
         match state {
+            State::On if self.sequencer.keeps_dark => {
+                assert!(self.is_on(Output::Vdd) && matches!(self.signal, Signal::Legal(_)));
+                assert!(!self.is_on(Output::Backlight), "lit, but should be dark");
+            }
             State::On => assert!(self.is_on(Output::Backlight), "on, but dark"),
             State::Off => {
                 assert!(is_dark && !self.sequencer.wants_power(), "off, but should not be")
@@ -467,6 +472,7 @@ impl<'a> World<'a> {
         // Each later wait depends on it only through the retry, which the search does not use.
         sequencer.faulted_at = Instant::LONG_AGO;
         instants.extend(sequencer.outputs.0.iter_mut().map(|output| &mut output.since));
+        instants.extend(&mut sequencer.dark_since);
         for pin in &mut sequencer.inputs {
             instants.push(&mut pin.since);
             instants.extend(&mut pin.left_at);

@@ -70,7 +70,12 @@ class Rig:
     def violations(self) -> list[str]:
         if not self.panel:
             return []
-        found = judge(self.timeline.events(), self.panel, self.wiring)
+        at_panel = [
+            event
+            for event in self.timeline.events()
+            if not (event.data and event.value == self.i2c.light_sensor)
+        ]
+        found = judge(at_panel, self.panel, self.wiring)
         return [violation for violation in found if violation not in self._excused]
 
     def excuse(self, *provoked: str, maybe: Collection[str] = ()) -> list[str]:

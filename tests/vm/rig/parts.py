@@ -11,6 +11,8 @@ class I2c:
     """Plain registers at the addresses of the VCOM chip and the T-CON."""
 
     adapter = "SMBus stub driver"
+    light_sensor = 0x1C
+    """An address that is on the board, and so needs no VDD."""
 
     def plug(self, addresses: tuple[int, ...] = (0x74, 0x70)) -> None:
         run("modprobe", "i2c-stub", "chip_addr=" + ",".join(map(hex, addresses)))

@@ -93,6 +93,10 @@ impl Dimmer for ClassDimmer {
         dark_if_gone(result, share)
     }
 
+    fn steps(&self) -> u64 {
+        self.max
+    }
+
     /// The class does not tell it. Chosen: 50 Hz, the least that `backlight.pwm` allows.
     fn period(&self) -> Duration {
         Duration::from_millis(20)
@@ -152,6 +156,10 @@ impl PwmDimmer {
 }
 
 impl Dimmer for PwmDimmer {
+    fn steps(&self) -> u64 {
+        self.wanted_period
+    }
+
     fn period(&self) -> Duration {
         Duration::from_nanos(self.period)
     }

@@ -63,6 +63,10 @@ impl Sensor for Simulator {
         Ok(*self.celsius.borrow())
     }
 
+    fn read_lux(&self, _name: &str) -> DeviceResult<f64> {
+        Ok(*self.lux.borrow())
+    }
+
     fn changes(&self) -> Option<watch::Receiver<f64>> {
         Some(self.celsius.subscribe())
     }

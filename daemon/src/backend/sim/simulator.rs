@@ -19,6 +19,7 @@ pub struct Simulator {
     pub releases: Arc<Releases>,
     pub violations: watch::Receiver<Violations>,
     pub celsius: watch::Sender<f64>,
+    pub lux: watch::Sender<f64>,
     /// HTPDN and LOCKN.
     inputs: [Sender<InputEvent>; 2],
     /// Told when the simulated UI changes the output.
@@ -42,6 +43,7 @@ impl Simulator {
             releases,
             violations,
             celsius,
+            lux: watch::Sender::new(300.0),
             inputs,
             crtc_events,
             keys: Arc::default(),

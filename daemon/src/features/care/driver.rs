@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 use paneld_care::{
-    Care, CareEvent, Demands, Evidence, EvidenceChoice, HeatState, Now, Outcome, Panel, RestCause,
-    Rules, Sight, Snapshot, Source, Task,
+    Care, CareEvent, Demands, Evidence, EvidenceChoice, HeatState, LightSensorState, Now, Outcome,
+    Panel, RestCause, Rules, Sight, Snapshot, Source, Task,
 };
 use paneld_sequencer::{Hold, State};
 use tokio::sync::{broadcast, watch};
@@ -17,7 +17,7 @@ use super::ledger::Ledger;
 use super::stage::{Stage, StageEvent};
 use super::timers::{self, Timers};
 use super::zone;
-use crate::engine::{Engine, Reply, Status};
+use crate::engine::{Command, Engine, Reply, Status};
 use crate::features::brightness::Brightness;
 use crate::ports::{Error, Sampler, Sensor};
 use crate::sys::{LiveBoard, Mailbox, Sender, Stores, Warnings};
@@ -46,7 +46,9 @@ pub struct Driver {
     stage: Stage,
     ledger: Ledger,
     granted: Demands,
+    keeps_dark: bool,
     sensor_error: Option<String>,
+    light_error: Option<String>,
     /// Callers of `RefreshNow`, each with its answer once the refresh has ended.
     callers: Vec<(Reply, Option<Result<(), Error>>)>,
     show_error: Option<Error>,
@@ -58,8 +60,13 @@ fn rules(parts: &CareParts) -> Rules {
     let (board, zone) = (parts.board.get(), zone::read());
     let warning = zone.as_ref().err().map(|error| format!("{error}; rest schedules follow UTC"));
     parts.warnings.set("time zone", warning);
+    let backlight = &board.config.backlight;
+    let in_vain = backlight.key_that_needs_dimmer().filter(|_| !parts.brightness.is_dimmable);
+    let warning = |key| format!("{key} has no effect: set backlight.device or backlight.pwm");
+    parts.warnings.set("dimming", in_vain.map(warning));
     Rules::new(&board.config.care, &board.profile, zone.unwrap_or(TimeZone::UTC))
         .with_takeover(board.config.display.deadline())
+        .with_light(&backlight.dim, backlight.sensor.as_ref())
 }
 
 impl Driver {
@@ -78,7 +85,9 @@ impl Driver {
             stage: Stage::new(parts.engine.clone(), Arc::new(report)),
             ledger,
             granted: Demands::default(),
+            keeps_dark: false,
             sensor_error: None,
+            light_error: None,
             callers: Vec::new(),
             show_error: None,
             events: broadcast::Sender::new(16),
@@ -167,6 +176,9 @@ impl Driver {
         if self.core.task() == Some(Task::Measure) {
             self.measure();
         }
+        if self.core.task() == Some(Task::MeasureLight) {
+            self.measure_light();
+        }
         if let Some(Task::Sample { decisive }) = self.core.task() {
             let sight = self.sample(decisive);
             self.core.saw(sight);
@@ -195,12 +207,20 @@ impl Driver {
         self.sensor_error = reading.err().map(|error| error.to_string());
     }
 
+    fn measure_light(&mut self) {
+        let Some(settings) = &self.core.rules().light_sensor else { return };
+        let reading = self.parts.sensor.read_lux(&settings.device);
+        self.core.measured_light(reading.as_ref().ok().copied());
+        // The cause stays while good readings are being counted, or the warning would flap.
+        let failed = self.core.report().light_sensor == LightSensorState::Failed;
+        let error = reading.err().map(|error| error.to_string());
+        self.light_error = error.or(self.light_error.take()).filter(|_| failed);
+    }
+
     fn act(&mut self) {
         let demands = self.core.demands();
         let engine = &self.parts.engine;
-        if demands.brightness_ceiling != self.granted.brightness_ceiling {
-            self.parts.brightness.set_ceiling(demands.brightness_ceiling.map_or(100, u32::from));
-        }
+        self.parts.brightness.set_ceiling(demands.brightness_ceiling);
         let mut holds = [
             (Hold::Heat, heat_reason(&self.granted), heat_reason(&demands)),
             (Hold::Rest, rest_reason(&self.granted), rest_reason(&demands)),
@@ -211,6 +231,12 @@ impl Driver {
         }
         for (hold, _, reason) in holds.into_iter().filter(|(_, old, new)| old != new) {
             engine.hold(hold, reason.map(str::to_owned));
+        }
+        // The light waits until the UI has the display again, so that care's picture is not glimpsed.
+        let dark = demands.backlight_off
+            || self.keeps_dark && self.stage.is_busy() && demands.picture.is_none();
+        if std::mem::replace(&mut self.keeps_dark, dark) != dark {
+            engine.send(Command::KeepDark(dark));
         }
         self.granted = demands;
         if demands.picture != self.stage.picture() {
@@ -223,6 +249,7 @@ impl Driver {
     fn publish(&mut self) {
         let fresh = Snapshot::new(&self.core, self.now, &self.evidence);
         self.parts.warnings.set("heat", self.heat_warning(fresh.report.heat));
+        self.parts.warnings.set("light", self.light_warning(fresh.report.light_sensor));
         self.snapshot.send_if_modified(|snapshot| {
             if fresh.evidence != snapshot.evidence {
                 let (evidence, limits) =
@@ -265,9 +292,18 @@ impl Driver {
         self.parts.engine.read(Status::not_powered)
     }
 
+    fn light_warning(&self, state: LightSensorState) -> Option<String> {
+        let why = self.light_error.as_deref().unwrap_or("its readings are impossible");
+        (state == LightSensorState::Failed)
+            .then(|| format!("the light sensor has failed, so the set brightness applies: {why}"))
+    }
+
     fn heat_warning(&self, state: HeatState) -> Option<String> {
         Some(match state {
             HeatState::Unwatched | HeatState::Normal => return None,
+            HeatState::Cold if self.granted.off_for_cold => {
+                "the panel is too cold, and stays off until it has warmed".into()
+            }
             HeatState::Cold => "the panel is colder than its operating range".into(),
             HeatState::Dimmed if self.parts.brightness.is_dimmable => {
                 "the panel is hot, and is dimmed".into()
@@ -283,7 +319,8 @@ impl Driver {
 }
 
 fn heat_reason(demands: &Demands) -> Option<&'static str> {
-    demands.off_for_heat.then_some("the panel is too hot, or its sensor has failed")
+    let hot = demands.off_for_heat.then_some("the panel is too hot, or its sensor has failed");
+    hot.or(demands.off_for_cold.then_some("the panel is too cold"))
 }
 
 fn rest_reason(demands: &Demands) -> Option<&'static str> {

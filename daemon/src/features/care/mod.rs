@@ -1,6 +1,6 @@
-//! Image-sticking care, rest and heat: the I/O around `paneld_care`.
+//! Image-sticking care, rest, dimming and heat: the I/O around `paneld_care`.
 //!
-//! One thread owns the core. It samples the picture and reads the sensor itself, so a sample costs
+//! One thread owns the core. It samples the picture and reads the sensors itself, so a sample costs
 //! one wake-up, and it wakes the D-Bus thread only when there is something to announce.
 
 mod command;

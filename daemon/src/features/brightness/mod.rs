@@ -1,7 +1,9 @@
-//! Brightness on a perceptual scale: fades, the floor, the heat ceiling, and remembering it.
+//! Brightness on a perceptual scale: fades, the ceiling that care sets, and remembering it.
 //!
 //! Behind an enable line, the fader's thread sets the dimmer. A dimmer that is the backlight's only
 //! switch belongs to the sequencer thread, so no step of a fade can light what it has just cut.
+
+mod scale;
 
 use std::io;
 use std::os::fd::AsFd;
@@ -11,9 +13,11 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use nix::sys::eventfd::EventFd;
+use paneld_care::{Ceiling, CeilingCause};
 use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 
+use self::scale::Scale;
 use crate::engine::{Command, Engine};
 use crate::ports::{DeviceResult, Dimmer, Error, Fader, Switch};
 use crate::sys::{
@@ -22,6 +26,8 @@ use crate::sys::{
 };
 
 const FADE_STEP: Duration = Duration::from_millis(10);
+/// For a change that nobody asked for. Chosen, as slow enough not to catch the eye.
+const CEILING_FADE: Duration = Duration::from_secs(2);
 /// A user who drags a slider causes one write to flash, this long after letting go.
 const SAVE_AFTER: Duration = Duration::from_secs(5);
 
@@ -34,28 +40,55 @@ impl Stored for Remembered {
     const FILE: &'static str = "brightness.json";
 }
 
+/// Kept for a restart, which would else show full brightness until care has started.
+#[derive(Serialize, Deserialize)]
+struct LastCeiling {
+    ceiling: Option<Ceiling>,
+}
+
+impl Stored for LastCeiling {
+    const FILE: &'static str = "ceiling.json";
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Levels {
     pub wanted: u32,
-    pub ceiling: u32,
+    pub ceiling: Option<Ceiling>,
     fade: Duration,
     /// The last fade has reached its end.
     arrived: bool,
+}
+
+impl Levels {
+    pub fn ceiling_percent(&self) -> u32 {
+        self.ceiling.map_or(100, |ceiling| ceiling.percent.into())
+    }
+
+    fn allowed(&self) -> u32 {
+        self.wanted.min(self.ceiling_percent())
+    }
 }
 
 /// What the sequencer thread and the fader both touch, without a lock.
 struct Lamp {
     on: AtomicBool,
     dimmer_is_switch: AtomicBool,
-    /// The bits of an `f64`: where the fade has got to.
-    lightness: AtomicU64,
+    /// The bits of three `f64`: where the fade has got to, the floor and the cap.
+    setting: [AtomicU64; 3],
     wake_fader: EventFd,
 }
 
 impl Lamp {
     fn apply(&self, dimmer: &mut dyn Dimmer) -> DeviceResult {
-        let lightness = f64::from_bits(self.lightness.load(SeqCst));
-        dimmer.set(self.on.load(SeqCst).then(|| share(lightness, dimmer.is_perceptual())))
+        let [percent, floor, cap] = self.setting.each_ref().map(|n| f64::from_bits(n.load(SeqCst)));
+        let share = Scale { floor, cap }.share(percent, dimmer.steps(), dimmer.is_perceptual());
+        dimmer.set(self.on.load(SeqCst).then_some(share))
+    }
+
+    fn store(&self, percent: f64, Scale { floor, cap }: Scale) {
+        for (place, value) in self.setting.iter().zip([percent, floor, cap]) {
+            place.store(value.to_bits(), SeqCst);
+        }
     }
 
     fn switched(&self, on: bool) {
@@ -75,21 +108,6 @@ pub struct Brightness {
     saved: Arc<Mutex<u32>>,
 }
 
-/// CIE 1976 lightness, from 0 to 1. Equal steps of `percent` look equal, from the floor up.
-fn lightness(percent: f64, floor: f64) -> f64 {
-    let lowest = if floor > 0.008_856 { 1.16 * floor.cbrt() - 0.16 } else { floor * 9.033 };
-    lowest + (1.0 - lowest) * percent / 100.0
-}
-
-/// The share of the device's range that gives this lightness.
-fn share(lightness: f64, device_is_perceptual: bool) -> f64 {
-    match lightness {
-        _ if device_is_perceptual => lightness,
-        ..=0.08 => lightness / 9.033,
-        _ => ((lightness + 0.16) / 1.16).powi(3),
-    }
-}
-
 impl Brightness {
     pub fn start(
         board: LiveBoard,
@@ -102,19 +120,15 @@ impl Brightness {
         let load = |store: &Store| store.get().map(|Remembered { percent }| percent.min(100));
         let saved = load(&stores.state).unwrap_or(config.brightness);
         let wanted = load(&stores.session).unwrap_or(saved);
-        let lightness = lightness(wanted.into(), config.floor_percent / 100.0).to_bits().into();
+        let ceiling = stores.session.get().and_then(|LastCeiling { ceiling }| ceiling);
+        let levels = Levels { wanted, ceiling, fade: Duration::ZERO, arrived: true };
         let brightness = Self {
             is_dimmable,
-            levels: watch::Sender::new(Levels {
-                wanted,
-                ceiling: 100,
-                fade: Duration::ZERO,
-                arrived: true,
-            }),
+            levels: watch::Sender::new(levels),
             lamp: Arc::new(Lamp {
                 on: false.into(),
                 dimmer_is_switch: false.into(),
-                lightness,
+                setting: Default::default(),
                 wake_fader: event_fd()?,
             }),
             dimmer: Arc::default(),
@@ -122,28 +136,42 @@ impl Brightness {
             flash: stores.state,
             saved: Arc::new(Mutex::new(saved)),
         };
+        brightness.lamp.store(levels.allowed().into(), Scale::of(config));
         let fader = brightness.clone();
         threads::spawn("brightness", Priority::Unit, move || {
-            fader.run(&stores.session, &engine, &warnings)
+            fader.run(levels, &stores.session, &engine, &warnings)
         })?;
         Ok(brightness)
     }
 
-    /// Returns once the fade is over. A later call takes over from wherever this one has got to.
-    pub async fn set(&self, percent: u32, fade: Duration) {
+    /// Fades to what `change` makes of the brightness that was last asked for, and returns once the
+    /// fade is over. A later call takes over from wherever this one has got to.
+    pub async fn change(&self, change: impl FnOnce(u32) -> u32, fade: Duration) {
+        let mut percent = 0;
         self.levels.send_modify(|levels| {
+            percent = change(levels.wanted);
             *levels = Levels { wanted: percent, fade, arrived: false, ..*levels }
         });
         self.wake();
         let _ = self.levels.subscribe().wait_for(|now| now.arrived || now.wanted != percent).await;
     }
 
-    /// Limits the brightness without forgetting what the user wants. 100 lifts the limit.
-    pub fn set_ceiling(&self, ceiling: u32) {
-        let fade = self.board.get().config.backlight.fade;
-        self.levels
-            .send_modify(|levels| *levels = Levels { ceiling, fade, arrived: false, ..*levels });
-        self.wake();
+    /// Limits the brightness without forgetting what the user wants.
+    pub fn set_ceiling(&self, ceiling: Option<Ceiling>) {
+        let changed = self.levels.send_if_modified(|levels| {
+            let before = *levels;
+            levels.ceiling = ceiling;
+            if levels.allowed() != before.allowed() {
+                let is_heat = ceiling.is_some_and(|ceiling| ceiling.cause == CeilingCause::Heat);
+                let usual = self.board.get().config.backlight.fade;
+                levels.fade = if is_heat { usual } else { usual.max(CEILING_FADE) };
+                levels.arrived = false;
+            }
+            *levels != before
+        });
+        if changed {
+            self.wake();
+        }
     }
 
     /// Has the fader set the dimmer again, as after a reload.
@@ -160,9 +188,8 @@ impl Brightness {
         }
     }
 
-    fn run(&self, session: &Store, engine: &Engine, warnings: &Warnings) {
-        let mut aimed = *self.levels.borrow();
-        let (mut percent, mut began) = (f64::from(aimed.wanted), Instant::now());
+    fn run(&self, mut aimed: Levels, session: &Store, engine: &Engine, warnings: &Warnings) {
+        let (mut percent, mut began) = (f64::from(aimed.allowed()), Instant::now());
         let mut from = percent;
         let mut save_at = (aimed.wanted != *lock(&self.saved)).then(|| began + SAVE_AFTER);
         loop {
@@ -174,21 +201,22 @@ impl Brightness {
             let _ = self.lamp.wake_fader.read();
 
             let (levels, board) = (*self.levels.borrow(), self.board.get());
-            if (levels.wanted, levels.ceiling) != (aimed.wanted, aimed.ceiling) {
+            if (levels.wanted, levels.allowed()) != (aimed.wanted, aimed.allowed()) {
                 (from, began) = (percent, Instant::now());
+            }
+            if levels.ceiling != aimed.ceiling {
+                let _ = session.save(&LastCeiling { ceiling: levels.ceiling });
             }
             if levels.wanted != aimed.wanted {
                 let _ = session.save(&Remembered { percent: levels.wanted });
                 save_at = Some(began + SAVE_AFTER);
             }
-            let (to, on) =
-                (f64::from(levels.wanted.min(levels.ceiling)), self.lamp.on.load(SeqCst));
+            let (to, on) = (f64::from(levels.allowed()), self.lamp.on.load(SeqCst));
             let arrived = !on || percent == to || began.elapsed() >= levels.fade;
             let progress =
                 if arrived { 1.0 } else { began.elapsed().div_duration_f64(levels.fade) };
             percent = from + (to - from) * progress.min(1.0);
-            let lightness = lightness(percent, board.config.backlight.floor_percent / 100.0);
-            self.lamp.lightness.store(lightness.to_bits(), SeqCst);
+            self.lamp.store(percent, Scale::of(&board.config.backlight));
 
             let own = lock(&self.dimmer).as_mut().map(|dimmer| self.lamp.apply(&mut **dimmer));
             let result = match own {
@@ -251,28 +279,5 @@ impl Switch for DimmerSwitch {
 
     fn off_delay(&self) -> Duration {
         self.0.period()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    fn share(percent: f64, floor: f64, device_is_perceptual: bool) -> f64 {
-        super::share(super::lightness(percent, floor), device_is_perceptual)
-    }
-
-    #[test]
-    fn half_brightness_is_the_grey_that_looks_half_as_bright() {
-        assert!((share(50.0, 0.0, false) - 0.184).abs() < 0.001);
-        assert_eq!(share(50.0, 0.0, true), 0.5);
-    }
-
-    #[test]
-    fn the_scale_rises_from_the_floor_to_full() {
-        for floor in [0.0, 0.005, 0.02, 0.5] {
-            let shares: Vec<_> =
-                (0..=100).map(|percent| share(percent.into(), floor, false)).collect();
-            assert!((shares[0] - floor).abs() < 1e-6 && (shares[100] - 1.0).abs() < 1e-9);
-            assert!(shares.is_sorted_by(|a, b| a < b));
-        }
     }
 }

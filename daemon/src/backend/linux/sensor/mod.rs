@@ -1,4 +1,6 @@
-//! Reads a hwmon or thermal-zone sensor. It is found anew each time, so it may come late or go.
+//! Reads a hwmon, thermal-zone or IIO sensor. It is found anew each time, so it may come late or go.
+
+mod iio;
 
 use std::io;
 use std::path::Path;
@@ -12,6 +14,10 @@ pub struct SysfsSensor;
 impl Sensor for SysfsSensor {
     fn read_celsius(&self, name: &str) -> DeviceResult<f64> {
         read_under(Path::new("/sys/class"), name)
+    }
+
+    fn read_lux(&self, name: &str) -> DeviceResult<f64> {
+        iio::read_lux(Path::new("/sys/bus/iio/devices"), name).during("read it")
     }
 }
 
