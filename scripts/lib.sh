@@ -58,6 +58,23 @@ need_packages() {
         install --no-install-recommends "${missing[@]}" >&2
 }
 
+# Unless promtool is on the PATH, unpacks it into the cache. Installing its package would start a server.
+need_promtool() {
+    ! PATH=$PATH:$vm_cache/bin command -v promtool >/dev/null || return 0
+    command -v apt-get >/dev/null || die "promtool is missing" "install it from Prometheus, then try again"
+    about_to_install "promtool, into $vm_cache/bin" "apt-get install prometheus"
+    update_package_lists
+    local work package=prometheus
+    # From Debian 13 it has a package of its own.
+    if apt-cache show promtool 2>/dev/null | grep -x 'Package: promtool' >/dev/null; then package=promtool; fi
+    mkdir -p "$vm_cache/bin"
+    work=$(mktemp -d "$vm_cache/promtool.XXXXXX")
+    (cd "$work" && apt-get -qq download "$package" >&2)
+    dpkg-deb --fsys-tarfile "$work"/*.deb | tar -x -C "$work" ./usr/bin/promtool
+    mv "$work/usr/bin/promtool" "$vm_cache/bin/"
+    rm -r "$work"
+}
+
 # need_cargo_tool CRATE VERSION
 need_cargo_tool() {
     ! command -v "$1" >/dev/null || return 0

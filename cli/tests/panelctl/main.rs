@@ -9,6 +9,7 @@ mod harness;
 mod missing_properties;
 mod pictures;
 mod released;
+mod signs;
 mod simulating;
 mod vcom;
 mod watching;
