@@ -9,6 +9,7 @@ import pytest
 
 from rig import OFF, ON, P500, PACKAGE, T320, Rig, run, units, wait_for
 from rig.daemon import CONFIG, RUNTIME, STATE
+from rig.freezing import assert_can_draw, assert_left_alone, light_under_freeze
 from rig.scenes import PATIENT, install, light_under_a_unit, loses_and_regains_lock
 from rig.shell import RELEASED_PACKAGE
 
@@ -169,3 +170,18 @@ def test_purge_cleans_up_and_a_fresh_install_drives_nothing(rig: Rig) -> None:
     rig.daemon.start()
     rig.daemon.wait_state("on")
     assert rig.timeline.edges(since=purged) == ON
+
+
+def test_a_frozen_ui_outlives_an_upgrade_and_is_let_go_by_a_removal(
+    rig: Rig, tmp_path: Path
+) -> None:
+    pid = light_under_freeze(rig)
+    drawing = rig.timeline.mark("the UI draws")
+    rig.daemon.call("PowerOff")
+    install(newer_package(tmp_path))
+    assert units.is_frozen(pid)
+    rig.daemon.call("PowerOn")
+    assert_can_draw(rig, pid)
+    run("dpkg", "--remove", "paneld")
+    assert_left_alone(rig, pid)
+    assert rig.timeline.edges(since=drawing) == OFF + ON + OFF

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from rig import OFF, ON, T460, Rig, run, units, wait_for
+from rig.freezing import light_under_freeze
 from rig.scenes import light_under_a_unit
 
 SURVIVE = "[Unit]\nDefaultDependencies=no\nIgnoreOnIsolate=yes\n"
@@ -73,5 +74,29 @@ def test_a_ui_that_systemd_leaves_running_is_stopped_before_vdd_falls(
     at_the_end = rig.timeline.edges(since=drawing)
 
     run("systemctl", "stop", units.UI, "rest.target")
+    run("systemctl", "start", "multi-user.target")
+    assert at_the_end == OFF
+
+
+@pytest.mark.parametrize(
+    ("command", "target", "standby"),
+    [
+        (["poweroff"], "poweroff.target", False),
+        (["start", "--no-block", "reboot.target"], "reboot.target", True),
+    ],
+    ids=["lit, through logind", "in standby, past logind"],
+)
+def test_a_frozen_ui_does_not_delay_a_shutdown(
+    rig: Rig, command: list[str], target: str, standby: bool
+) -> None:
+    # If the UI were left frozen, systemd would wait for longer than the test does.
+    light_under_freeze(rig, units.STAND_IN + "TimeoutStopSec=10min\n")
+    drawing = rig.timeline.mark("the UI draws")
+    if standby:
+        rig.daemon.call("PowerOff")
+    run("systemctl", "--no-wall", *command)
+    wait_for(lambda: run("systemctl", "is-active", target, check=False).returncode == 0, target)
+    at_the_end = rig.timeline.edges(since=drawing)
+
     run("systemctl", "start", "multi-user.target")
     assert at_the_end == OFF

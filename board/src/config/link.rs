@@ -41,14 +41,60 @@ pub struct StatusFile {
     pub path: PathBuf,
     /// What the file says when locked or present.
     pub active: String,
+    /// For a dump of registers: the name on the row that ends in the value. `active` is then a number.
+    register: Option<String>,
+    /// The bits of the register that count.
+    mask: Option<u32>,
+    /// What to write to the file when it does not show the register.
+    select: Option<String>,
 }
 
 impl StatusFile {
     /// Compares whole words, so that `locked` is not found in `unlocked`, nor `0` in `10`.
     pub fn shows_active(&self, content: &str) -> bool {
+        if self.register.is_some() {
+            let bits = self.register_in(content).map(|value| value & self.mask.unwrap_or(u32::MAX));
+            return bits.is_some() && bits == number(&self.active);
+        }
         let wanted = words(&self.active);
         !wanted.is_empty() && words(content).windows(wanted.len()).any(|found| found == wanted)
     }
+
+    /// What to write to the file before reading it again, if this is not the dump that is needed.
+    pub fn selector(&self, content: &str) -> Option<&str> {
+        self.select.as_deref().filter(|_| self.register_in(content).is_none())
+    }
+
+    fn register_in(&self, content: &str) -> Option<u32> {
+        let name = self.register.as_deref()?;
+        number(content.lines().map(words).find(|row| row.first() == Some(&name))?.last()?)
+    }
+
+    fn validate(&self, key: &str) -> Result<(), Mistake> {
+        let wrong = |part: &str, cause: &str, remedy: &str| {
+            Err(Mistake::new(format!("{key}.{part}"), cause, remedy))
+        };
+        match (&self.register, number(&self.active)) {
+            (None, _) if self.mask.is_some() || self.select.is_some() => {
+                wrong("register", "is missing", "name it, or remove mask and select")
+            }
+            (None, _) if words(&self.active).is_empty() => wrong(
+                "active",
+                "has no word to look for",
+                r#"write what the file says when all is well, such as "lockn: 0""#,
+            ),
+            (Some(_), None) => wrong("active", "is no number", r#"write one such as "0x20""#),
+            (Some(_), Some(bits)) if self.mask.is_some_and(|m| m == 0 || bits & !m != 0) => {
+                wrong("mask", "leaves out the bits of active", "set the bits that count")
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn number(text: &str) -> Option<u32> {
+    let text = text.trim().to_ascii_lowercase();
+    text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok()
 }
 
 fn words(text: &str) -> Vec<&str> {
@@ -96,14 +142,7 @@ impl Link {
                 let cause = format!("{} watches the same pin", role.key());
                 return Err(Mistake::new(key, cause, "keep the line or the file, not both"));
             }
-            if words(&file.active).is_empty() {
-                let remedy = r#"write what the file says when all is well, such as "lockn: 0""#;
-                return Err(Mistake::new(
-                    format!("{key}.active"),
-                    "has no word to look for",
-                    remedy,
-                ));
-            }
+            file.validate(key)?;
         }
         if gpio.line(Role::LvdsFormat).is_some() && self.lvds_format.is_none() {
             let remedy = r#"add lvds_format = "vesa" or "jeida" to [link], as the SoC sends it"#;

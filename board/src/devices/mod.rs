@@ -1,5 +1,6 @@
 //! Finds the devices that a config names, through udev and without driving them.
 
+mod amlogic;
 mod connectors;
 mod device_tree;
 mod dimmer;
@@ -19,6 +20,7 @@ use std::ffi::OsStr;
 
 use paneld_panels::{Mistake, closest_name};
 
+pub use amlogic::AmlogicLcd;
 pub use connectors::{Connector, connectors, find_connector, framebuffer_consoles};
 pub use device_tree::{DeviceTree, Node};
 pub use dimmer::{backlights, find_backlight, find_pwm_chip, pwm_chips};

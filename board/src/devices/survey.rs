@@ -1,15 +1,15 @@
 //! Finds the devices that the config names, without touching any.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use paneld_panels::Mistake;
 
 use super::{
-    Chip, Connector, NotFound, RegulatorOutput, chips, connectors, find_backlight, find_connector,
-    find_lines, find_pwm_chip, find_regulator, regulator_outputs,
+    AmlogicLcd, Chip, Connector, NotFound, RegulatorOutput, chips, connectors, find_backlight,
+    find_connector, find_lines, find_pwm_chip, find_regulator, regulator_outputs,
 };
 use crate::Board;
 use crate::config::{Role, StatusFile};
@@ -43,7 +43,8 @@ impl Survey {
             }
             taken.push((key, output));
         }
-        self.display(board, None)?;
+        let lcd = AmlogicLcd::of(&self.display(board, None)?);
+        lcd.map_or(Ok(()), |lcd| lcd.require_usable(board))?;
         if !board.is_wired(Role::Backlight) {
             self.require_dimmer()?;
         }
@@ -111,7 +112,15 @@ pub fn cannot_open(key: &str, path: &Path, error: &io::Error) -> NotFound {
 }
 
 pub fn read_status(file: &StatusFile) -> io::Result<bool> {
-    let mut content = Vec::new();
-    File::open(&file.path)?.take(64 << 10).read_to_end(&mut content)?;
-    Ok(file.shows_active(&String::from_utf8_lossy(&content)))
+    let read = || {
+        let mut content = Vec::new();
+        File::open(&file.path)?.take(64 << 10).read_to_end(&mut content)?;
+        io::Result::Ok(String::from_utf8_lossy(&content).into_owned())
+    };
+    let mut content = read()?;
+    if let Some(selector) = file.selector(&content) {
+        File::options().write(true).open(&file.path)?.write_all(selector.as_bytes())?;
+        content = read()?;
+    }
+    Ok(file.shows_active(&content))
 }

@@ -101,6 +101,24 @@ fn a_status_file_is_matched_by_whole_words() {
 }
 
 #[test]
+fn a_register_in_a_dump_is_matched_by_its_masked_bits() {
+    let table = "[link.lockn_file]\npath = '/x'\nselect = 'regs'\nregister = 'VX1'\nmask = 0xbf\n";
+    let board = load(&format!("{MINIMAL}{table}active = '0x20'")).unwrap();
+    let (_, file) = board.status_file(Role::Lockn).unwrap();
+    let dumps = ["VX1 [0x19] = 0x00000160", "VX1 [0x20] = 0x000000a0", "VX1_B [0x1] = 0x20", ""];
+    assert_eq!(dumps.map(|dump| file.shows_active(dump)), [true, false, false, false]);
+    assert_eq!(dumps.map(|dump| file.selector(dump)), [None, None, Some("regs"), Some("regs")]);
+    for (from, to, cause) in [
+        ("0x20", "locked", "active: is no number"),
+        ("0x20", "0x40", "mask: leaves out"),
+        ("register = 'VX1'", "", "register: is missing"),
+    ] {
+        let error = load(&format!("{MINIMAL}{table}active = '0x20'").replace(from, to));
+        assert!(error.as_ref().is_err_and(|error| error.cause.contains(cause)), "{error:?}");
+    }
+}
+
+#[test]
 fn a_reload_takes_the_safe_changes_and_names_the_rest() {
     let old = load(MINIMAL).unwrap();
     let edited = format!("{}[link]\nretrains = 5\n", MINIMAL.replace("\"BL\"", "\"LED\""));

@@ -4,7 +4,7 @@
 use drm_modes::Mode;
 use nix::unistd::geteuid;
 use paneld_board::config::Handover;
-use paneld_board::devices::{self, Connector, DisplayMemory};
+use paneld_board::devices::{self, AmlogicLcd, Connector, DisplayMemory};
 
 use super::{Examination, Finding};
 
@@ -27,6 +27,18 @@ impl Examination<'_> {
         self.findings.push(master(&connector, self.board.config.display.handover, is_lit));
         self.findings.push(fbdev(&connector));
         self.findings.push(memory(&devices::display_memory(&connector), &self.board.mode));
+        if let Some(lcd) = AmlogicLcd::of(&connector) {
+            match lcd.require_usable(self.board) {
+                Ok(()) => self.findings.push(Finding::ok("amlogic", "it switches only the signal")),
+                Err(wrong) => self.fail("amlogic", wrong.mistake),
+            }
+            self.writes.push(lcd.enable_file());
+        }
+        let display = &self.board.config.display;
+        if display.handover == Handover::Freeze || display.freezes_as_last_resort() {
+            let read = |path: &str| std::fs::read_to_string(path).ok();
+            self.findings.push(freezing(read, display.handover));
+        }
         self.writes.push(connector.card);
         if self.board.config.display.handover == Handover::Vt {
             self.writes.push("/dev/tty0".into());
@@ -53,6 +65,31 @@ fn master(connector: &Connector, handover: Handover, is_lit: bool) -> Finding {
         Some(holder) => {
             Finding::ok(CHECK, format!("in use by {holder}, with handover \"{}\"", handover.name()))
         }
+    }
+}
+
+/// Whether this kernel lets root freeze a UI and reach its descriptors.
+fn freezing(read: impl Fn(&str) -> Option<String>, handover: Handover) -> Finding {
+    const CHECK: &str = "freezing";
+    let release = read("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let version: Vec<u32> =
+        release.split(['.', '-']).map_while(|n| n.trim().parse().ok()).collect();
+    let mut roots = ["/sys/fs/cgroup", "/sys/fs/cgroup/unified"].into_iter();
+    let obstacle = if version.len() >= 2 && version[..2] < [5, 6][..] {
+        format!("Linux {} is older than 5.6", release.trim())
+    } else if !roots.any(|root| read(&format!("{root}/cgroup.controllers")).is_some()) {
+        "there are no cgroups of version 2".into()
+    } else if read("/proc/sys/kernel/yama/ptrace_scope").is_some_and(|scope| scope.trim() == "3") {
+        "kernel.yama.ptrace_scope is 3".into()
+    } else {
+        return Finding::ok(CHECK, "the kernel can freeze the UI");
+    };
+    let detail = format!("{obstacle}, so the UI cannot be frozen");
+    match handover {
+        Handover::Freeze => {
+            Finding::fail(CHECK, detail, r#"change that, or use handover = "unit""#)
+        }
+        _ => Finding::warn(CHECK, detail, "change that, or a hung UI will keep VDD up"),
     }
 }
 
@@ -95,5 +132,29 @@ fn memory(memory: &DisplayMemory, mode: &Mode) -> Finding {
         Finding::ok(CHECK, detail)
     } else {
         Finding::warn(CHECK, detail, &format!("{remedy}, which also holds three frames of a UI"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::doctor::Verdict;
+
+    #[test]
+    fn a_kernel_that_cannot_freeze_is_named() {
+        for (release, cgroups, scope, verdict, detail) in [
+            ("5.15.137-vim4\n", true, "1\n", Verdict::Ok, "the kernel can"),
+            ("5.4.210\n", true, "0\n", Verdict::Fail, "Linux 5.4.210 is older"),
+            ("6.1.0-9-arm64\n", false, "0\n", Verdict::Fail, "there are no cgroups"),
+            ("6.12-rc1\n", true, "3\n", Verdict::Fail, "kernel.yama.ptrace_scope is 3"),
+        ] {
+            let read = |path: &str| match path.rsplit('/').next() {
+                Some("osrelease") => Some(release.to_owned()),
+                Some("ptrace_scope") => Some(scope.to_owned()),
+                _ => cgroups.then(String::new),
+            };
+            let finding = freezing(read, Handover::Freeze);
+            assert!(finding.verdict == verdict && finding.detail.starts_with(detail), "{release}");
+        }
     }
 }

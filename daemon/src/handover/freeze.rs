@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use paneld_board::config::Handover as Kind;
 use serde::{Deserialize, Serialize};
 
 use super::kinds::{Comeback, Handover};
@@ -25,21 +26,26 @@ pub struct Freeze {
     ui: Arc<dyn Ui>,
     session: Store,
     borrowed: Option<Borrowed>,
-    /// When to try again, after the UI could not be resumed.
-    retry_at: Option<Instant>,
+    owed: Option<Owed>,
+}
+
+/// What is left of giving the display back. It is slow or has failed, so the backlight does not wait.
+#[derive(Clone, Copy)]
+enum Owed {
+    Resume(Instant),
+    Start(HelperRequest),
 }
 
 impl Freeze {
     pub fn new(board: LiveBoard, ui: Arc<dyn Ui>, session: Store) -> Self {
-        Self { borrowed: session.get(), board, ui, session, retry_at: None }
+        Self { borrowed: session.get(), board, ui, session, owed: None }
     }
 
     fn remember(&mut self, planes: Vec<PlaneState>) {
         let _ = self.session.save(self.borrowed.insert(Borrowed(planes)));
     }
 
-    /// Ends the loan, and says how the UI stands then.
-    fn put_back(&mut self, screen: &mut dyn Screen) -> DeviceResult<UiState> {
+    fn put_back(&mut self, screen: &mut dyn Screen) -> DeviceResult<Comeback> {
         // Without master, an earlier process has done this, or nothing was taken.
         if let Some(Borrowed(planes)) = &self.borrowed
             && screen.ui_frames().is_empty()
@@ -52,29 +58,26 @@ impl Freeze {
         self.resume()
     }
 
-    fn resume(&mut self) -> DeviceResult<UiState> {
-        self.retry_at = Some(Instant::now() + RESUME_AGAIN_AFTER);
+    fn resume(&mut self) -> DeviceResult<Comeback> {
+        self.owed = Some(Owed::Resume(Instant::now() + RESUME_AGAIN_AFTER));
         let state = self.ui.resume().during("resume the UI")?;
         self.session.remove::<Borrowed>();
-        (self.borrowed, self.retry_at) = (None, None);
-        Ok(state)
-    }
-
-    fn start_if_needed(&self, state: UiState) -> DeviceResult<Comeback> {
-        let request = match state {
-            UiState::Running => return Ok(Comeback::Thawed),
-            UiState::LockedOut => HelperRequest::RestartUi,
-            UiState::Stopped => HelperRequest::StartUi,
+        self.borrowed = None;
+        // As a last resort it leaves the unit to the usual handover.
+        let starts = self.board.get().config.display.handover == Kind::Freeze;
+        self.owed = match state {
+            UiState::LockedOut if starts => Some(Owed::Start(HelperRequest::RestartUi)),
+            UiState::Stopped if starts => Some(Owed::Start(HelperRequest::StartUi)),
+            _ => None,
         };
-        self.ui.manage_unit(request).during("start the UI")?;
-        Ok(Comeback::Restarted)
+        Ok(if self.owed.is_some() { Comeback::Restarted } else { Comeback::Thawed })
     }
 }
 
 impl Handover for Freeze {
     /// Even if master is free: a UI that is still starting would go for it a moment later.
     fn request_master(&mut self, screen: &mut dyn Screen) -> DeviceResult {
-        self.retry_at = None;
+        self.owed = None;
         if self.borrowed.is_none() {
             self.remember(Vec::new());
         }
@@ -96,8 +99,12 @@ impl Handover for Freeze {
     }
 
     fn give_back(&mut self, screen: &mut dyn Screen, _new_mode: bool) -> DeviceResult<Comeback> {
-        let state = self.put_back(screen)?;
-        self.start_if_needed(state)
+        if self.borrowed.is_some() {
+            return self.put_back(screen);
+        }
+        screen.drop_master()?;
+        self.owed = Some(Owed::Resume(Instant::now()));
+        Ok(Comeback::Told)
     }
 
     /// The picture stays saved, for the next start.
@@ -110,10 +117,17 @@ impl Handover for Freeze {
     }
 
     fn poll(&mut self) -> bool {
-        if self.retry_at.is_some_and(|at| at <= Instant::now()) {
-            let _ = self.resume().and_then(|state| self.start_if_needed(state));
+        if matches!(self.owed, Some(Owed::Resume(at)) if at <= Instant::now())
+            && let Err(error) = self.resume()
+        {
+            tracing::warn!("{error}");
         }
-        self.retry_at.is_some()
+        if let Some(Owed::Start(request)) = self.owed.take_if(|owed| matches!(owed, Owed::Start(_)))
+            && let Err(error) = self.ui.manage_unit(request)
+        {
+            tracing::warn!("cannot start the UI: {error}");
+        }
+        self.owed.is_some()
     }
 }
 

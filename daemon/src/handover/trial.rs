@@ -10,7 +10,8 @@ use drm_modes::Mode;
 use super::kinds::Comeback;
 use crate::ports::Screen;
 
-/// A UI that shows two new frames within this time is drawing. It delays a change under a still one.
+/// A UI is drawing if it shows two new frames, each within this time. A still one delays the change
+/// by that much.
 const WATCH: Duration = Duration::from_millis(300);
 /// Well under a frame, or two alternating buffers could look like one.
 const POLL_FLIP: Duration = Duration::from_millis(5);
@@ -28,13 +29,15 @@ pub enum Activity {
 }
 
 impl Activity {
-    /// Takes up to [`WATCH`] if `watch` is set.
+    /// Takes up to twice [`WATCH`] if `watch` is set.
     pub fn of_ui(screen: &dyn Screen, watch: bool) -> Self {
-        let (mut frames, mut flips, end) = (screen.ui_frames(), 0, Instant::now() + WATCH);
+        let (mut frames, mut flips, mut end) = (screen.ui_frames(), 0, Instant::now() + WATCH);
         while watch && !frames.is_empty() && flips < 2 && Instant::now() < end {
             std::thread::sleep(POLL_FLIP);
             let now = screen.ui_frames();
-            flips += u8::from(std::mem::replace(&mut frames, now) != frames);
+            if now != frames {
+                (frames, flips, end) = (now, flips + 1, Instant::now() + WATCH);
+            }
         }
         match flips {
             _ if frames.is_empty() => Self::Absent,

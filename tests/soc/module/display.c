@@ -113,33 +113,46 @@ static int crtc_check(struct drm_crtc *crtc, struct drm_atomic_state *state)
 	return new->active && !(new->plane_mask & drm_plane_mask(crtc->primary)) ? -EINVAL : 0;
 }
 
+static void start_vblanks(struct pipe *pipe, const struct drm_display_mode *mode, u32 khz)
+{
+	pipe->frame_ns = div_u64((u64)mode->htotal * mode->vtotal * NSEC_PER_MSEC, khz);
+	pipe->started = ktime_get();
+	hrtimer_start(&pipe->vblank, next_interrupt(pipe), HRTIMER_MODE_ABS);
+	drm_crtc_vblank_on(&pipe->crtc);
+}
+
 static void crtc_enable(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
 	const struct drm_display_mode *mode = &crtc->state->mode;
 	struct device *dev = crtc->dev->dev;
-	struct pipe *pipe = to_pipe(crtc);
 	u32 most_khz = rig_property(dev, "paneld,max-clock-khz");
 	u32 delay_ms = rig_property(dev, "paneld,enable-delay-ms");
 	u32 khz = div_u64((u64)mode->clock * (1000000 + rig_property(dev, "paneld,clock-error-ppm")),
 			  1000000);
 
+	if (amlogic_is_in_tree()) {
+		mode = amlogic_enable(mode);
+		if (mode)
+			start_vblanks(to_pipe(crtc), mode, mode->clock);
+		return;
+	}
 	if (most_khz && khz > most_khz)
 		khz /= 2;
 	if (delay_ms)
 		fsleep(delay_ms * USEC_PER_MSEC);
 	report("signal_on: clock=%u h=%u ht=%u v=%u vt=%u crtc=%u", khz, mode->hdisplay,
 	       mode->htotal, mode->vdisplay, mode->vtotal, crtc->index);
-	pipe->frame_ns = div_u64((u64)mode->htotal * mode->vtotal * NSEC_PER_MSEC, khz);
-	pipe->started = ktime_get();
-	hrtimer_start(&pipe->vblank, next_interrupt(pipe), HRTIMER_MODE_ABS);
-	drm_crtc_vblank_on(crtc);
+	start_vblanks(to_pipe(crtc), mode, khz);
 }
 
 static void crtc_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
 	drm_crtc_vblank_off(crtc);
 	hrtimer_cancel(&to_pipe(crtc)->vblank);
-	report("signal_off: crtc=%u", crtc->index);
+	if (amlogic_is_in_tree())
+		amlogic_disable();
+	else
+		report("signal_off: crtc=%u", crtc->index);
 }
 
 static void crtc_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
@@ -243,7 +256,8 @@ static int add_objects(struct display *display, struct drm_bridge *panel)
 					   DRM_PLANE_TYPE_OVERLAY, "rgb-overlay");
 	display->encoder.possible_crtcs = ALL_CRTCS;
 	return error ?: drm_simple_encoder_init(drm, &display->encoder, DRM_MODE_ENCODER_LVDS) ?:
-	       drm_bridge_attach(&display->encoder, panel, NULL, 0);
+	       (panel ? drm_bridge_attach(&display->encoder, panel, NULL, 0) :
+			amlogic_attach(&display->encoder));
 }
 
 DEFINE_DRM_GEM_DMA_FOPS(display_fops);
@@ -263,7 +277,8 @@ static int display_probe(struct platform_device *device)
 		.atomic_commit = drm_atomic_helper_commit,
 	};
 	struct device *dev = &device->dev;
-	struct drm_bridge *panel = devm_drm_of_get_bridge(dev, dev->of_node, 0, 0);
+	struct drm_bridge *panel =
+		amlogic_is_in_tree() ? NULL : devm_drm_of_get_bridge(dev, dev->of_node, 0, 0);
 	struct display *display;
 	struct drm_device *drm;
 	int error;

@@ -61,6 +61,15 @@ class Display:
         _, clock, hdisplay, _, _, htotal, vdisplay, _, _, vtotal = map(int, found[1].split())
         return Mode(clock, hdisplay, htotal, vdisplay, vtotal)
 
+    def planes(self) -> list[tuple[int, str, str]]:
+        """For each plane that is on: its frame's id, the thread that made that, and its place."""
+        on = r"\tfb=(\d+)\n\t+allocated by = ([^\n]*).*?crtc-pos=(\S+)"
+        return [(int(frame), by, at) for frame, by, at in re.findall(on, self.state(), re.S)]
+
+    def ui_frames(self) -> set[int]:
+        """The frames on screen that paneld's display thread did not make."""
+        return {frame for frame, maker, _ in self.planes() if maker != "display"}
+
     def buffer_bytes(self) -> int:
         """The memory behind all framebuffers. Several may share one buffer, which counts once."""
         listed = (self.debugfs / "framebuffer").read_text()

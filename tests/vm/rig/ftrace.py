@@ -4,6 +4,9 @@ GPIO levels come from kprobes on gpio-sim rather than from the gpio events, whic
 pull and a released line falling back to its pull.
 """
 
+import contextlib
+import os
+from collections.abc import Iterator
 from pathlib import Path
 
 TRACING = Path("/sys/kernel/tracing")
@@ -21,6 +24,19 @@ def note_value(name: str, value: int) -> None:
 
 def note(text: str) -> None:
     (TRACING / "trace_marker").write_text(text)
+
+
+@contextlib.contextmanager
+def probes(*definitions: str) -> Iterator[None]:
+    """Adds probes for the block, such as "p:group/name function". The block enables and disables them."""
+    # Opening it in any other way would remove the rig's own probes.
+    events = os.open(TRACING / "kprobe_events", os.O_WRONLY | os.O_APPEND)
+    with contextlib.ExitStack() as added:
+        added.callback(os.close, events)
+        for definition in definitions:
+            os.write(events, f"{definition}\n".encode())
+            added.callback(os.write, events, f"-{definition.split()[0][1:]}\n".encode())
+        yield
 
 
 def set_up_probes() -> None:

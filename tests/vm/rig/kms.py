@@ -10,6 +10,7 @@ from .display import Display, Mode
 
 SET_MASTER, DROP_MASTER = 0x1E, 0x1F
 GET_RESOURCES, GET_CRTC, SET_CRTC, ADD_FB, CREATE_DUMB = 0xA0, 0xA1, 0xA2, 0xAE, 0xB2
+CURSOR, GET_PLANES, SET_PLANE = 0xA3, 0xB5, 0xB7
 CRTC = "Q7I"
 MODE = "I10H3I32s"
 
@@ -43,14 +44,28 @@ class KmsClient:
         timing = (h, h + 16, h + 32, mode.htotal, 0, v, v + 1, v + 2, mode.vtotal, 0)
         self._set((mode.clock_khz, *timing, 0, 0, 0, b"test"))
 
+    def add_overlay_and_cursor(self) -> None:
+        """The cursor goes up by the legacy call, which gives its frame no owner."""
+        # Only overlays are listed to a client that has not asked for universal planes.
+        overlay, crtc = ctypes.c_uint32(), self._ids[0]
+        self._call(GET_PLANES, "Q2I", ctypes.addressof(overlay), 1, 0)
+        place = (30, 40, 200, 100, 0, 0, 100 << 16, 200 << 16)
+        self._call(SET_PLANE, "12I", overlay.value, crtc, self._frame(200, 100), 0, *place)
+        self._call(CURSOR, "7I", 3, crtc, 300, 400, 64, 64, self._buffer(64, 64)[0])
+
     def blank(self) -> None:
         self._crtc(SET_CRTC, 0, 0, (*[0] * 14, b""))
 
-    def _set(self, mode: tuple[Any, ...]) -> None:
-        width, height = mode[1], mode[6]
+    def _buffer(self, width: int, height: int) -> tuple[int, int]:
         *_, handle, pitch, _ = self._call(CREATE_DUMB, "6IQ", height, width, 32, 0, 0, 0, 0)
-        frame = self._call(ADD_FB, "7I", 0, width, height, pitch, 32, 24, handle)[0]
-        self._crtc(SET_CRTC, frame, 1, mode)
+        return handle, pitch
+
+    def _frame(self, width: int, height: int) -> int:
+        handle, pitch = self._buffer(width, height)
+        return int(self._call(ADD_FB, "7I", 0, width, height, pitch, 32, 24, handle)[0])
+
+    def _set(self, mode: tuple[Any, ...]) -> None:
+        self._crtc(SET_CRTC, self._frame(mode[1], mode[6]), 1, mode)
 
     def _crtc(self, number: int, frame: int, on: int, mode: tuple[Any, ...]) -> tuple[Any, ...]:
         return self._call(

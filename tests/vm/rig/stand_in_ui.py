@@ -1,8 +1,10 @@
 """A UI that holds DRM master and ignores VT switches. Run it with `python3 -m rig.stand_in_ui`.
 
-With `--cooperate` it follows the signal handover.
+With `--cooperate` it follows the signal handover. Otherwise it draws once, and again on SIGUSR1; with
+`--planes` it adds an overlay and a cursor.
 """
 
+import contextlib
 import signal
 import sys
 
@@ -33,8 +35,15 @@ def main() -> None:
     client = KmsClient()
     if "--cooperate" in sys.argv:
         cooperate(client)
-    else:
+        return
+    # Like a stock UI, it has to be running to end, and does not end because it has no display.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    signal.signal(signal.SIGUSR1, lambda *_: client.draw())
+    with contextlib.suppress(PermissionError):
         client.draw()
+    if "--planes" in sys.argv:
+        client.add_overlay_and_cursor()
+    while True:
         signal.pause()
 
 

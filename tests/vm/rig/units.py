@@ -64,6 +64,11 @@ def ui_pid() -> int:
     return int(run("systemctl", "show", "--value", "-p", "MainPID", UI).stdout)
 
 
+def is_frozen(pid: int) -> bool:
+    cgroup = Path(f"/proc/{pid}/cgroup").read_text().strip().removeprefix("0::")
+    return "frozen 1" in Path(f"/sys/fs/cgroup{cgroup}/cgroup.events").read_text()
+
+
 def wait_drawing(rig: Rig, command: str) -> None:
     """Waits until a frame that this program made is being scanned out."""
     drawn = f"allocated by = {command}"

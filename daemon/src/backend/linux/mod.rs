@@ -1,5 +1,6 @@
 //! The real devices: GPIO, sysfs, KMS, i2c-dev and the VTs.
 
+mod amlogic;
 mod dimmer;
 mod frames;
 mod gpio;

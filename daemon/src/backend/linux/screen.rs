@@ -11,10 +11,11 @@ use drm::Device as _;
 use drm::control::Device as _;
 use drm_modes::Mode;
 use paneld_board::config::LeasePlane;
-use paneld_board::devices::{self, Connector};
+use paneld_board::devices::{self, AmlogicLcd, Connector};
 use paneld_patterns::Picture;
 use paneld_sequencer::Vblank;
 
+use super::amlogic::{require_link, stop_link};
 use super::frames::Frames;
 use super::host::{Host, Scanout};
 use super::kms::{Card, Listed, Pipe, Tripwire, latest_vblank, planes};
@@ -31,6 +32,8 @@ const POLL: Duration = Duration::from_millis(100);
 pub struct KmsScreen {
     host: Host,
     connector: Connector,
+    /// On Amlogic's vendor kernel, this says whether there is a signal, and the CRTC does not.
+    lcd: Option<AmlogicLcd>,
     pipe: Pipe,
     /// Where the next modeset moves the connector, since the present CRTC cannot do that mode.
     next_pipe: Option<Pipe>,
@@ -69,7 +72,7 @@ impl KmsScreen {
             });
             host.warnings.set("console", warning);
         }
-        let pipe_on = |file| Pipe::find(&Arc::new(Card::new(file)?), &connector.name);
+        let pipe_on = |file| Pipe::find(&Arc::new(Card::new(file)?), connector);
         let pipe = match inherited.and_then(|file| pipe_on(file).ok()) {
             Some(pipe) => pipe,
             None => {
@@ -79,29 +82,53 @@ impl KmsScreen {
             }
         };
         pipe.card.collect_frames(&[]);
-        let mode = pipe.mode_on_wire()?;
         let leased = pipe.card.list_lessees().is_ok_and(|lessees| !lessees.is_empty());
         let owned = pipe.card.is_master() && !leased;
-        // The display drivers of SoCs do not read back the state that they find.
-        let is_soc = Path::new("/sys/firmware/devicetree/base").exists();
-        let may_hide_signal = is_soc && first_this_boot && mode.is_none();
-        let screen = Self {
+        let mut screen = Self {
             next_pipe: None,
-            is_probed: pipe.card.is_master(),
-            listed: pipe.probe(&host.board.get().profile.link)?,
-            may_hide_signal,
+            is_probed: false,
+            listed: Listed::default(),
+            may_hide_signal: false,
             host: host.clone(),
             connector: connector.clone(),
+            lcd: AmlogicLcd::of(connector),
             pipe,
             frames: Frames::default(),
             tripwire: Tripwire::default(),
-            running: mode.is_some(),
+            running: false,
             changed_at: Instant::now(),
             shared: !owned,
             leased,
         };
+        screen.probe()?;
+        let (mode, is_idle) = (screen.signal()?, screen.pipe.mode_on_wire()?.is_none());
+        // The display drivers of SoCs do not read back the state that they find.
+        let is_soc = Path::new("/sys/firmware/devicetree/base").exists();
+        screen.may_hide_signal = is_idle && is_soc && first_this_boot && screen.lcd.is_none();
+        let may_hide_signal = screen.may_hide_signal || is_idle && mode.is_some();
+        screen.running = mode.is_some();
         screen.publish();
         Ok(Part::Display { screen: Box::new(screen), mode, owned, may_hide_signal })
+    }
+
+    fn probe(&mut self) -> io::Result<()> {
+        self.is_probed = self.pipe.card.is_master();
+        let modes = self.pipe.probe().inspect_err(|_| self.is_probed = false)?;
+        self.listed = match self.lcd {
+            Some(_) if modes.is_empty() => return Err(io::Error::other("it lists no mode yet")),
+            Some(_) => Listed::first_of(&modes),
+            None => Listed::new(&modes, &self.host.board.get().profile.link),
+        };
+        Ok(())
+    }
+
+    fn signal(&self) -> io::Result<Option<Mode>> {
+        match &self.lcd {
+            // What cannot be read may be on, and VDD must not fall under it.
+            Some(lcd) if lcd.link_is_on().unwrap_or(true) => Ok(self.listed.modes().pop()),
+            Some(_) => Ok(None),
+            None => self.pipe.mode_on_wire(),
+        }
     }
 
     fn publish(&self) {
@@ -115,7 +142,7 @@ impl KmsScreen {
 
     fn read_mode(&mut self) -> io::Result<Option<Mode>> {
         if self.pipe.is_rerouted()? {
-            self.pipe = Pipe::find(&self.pipe.card, &self.connector.name)?;
+            self.pipe = Pipe::find(&self.pipe.card, &self.connector)?;
             self.publish();
         }
         // Armed first, so that no change can slip in after the reading. A change that is committed
@@ -123,10 +150,10 @@ impl KmsScreen {
         if self.shared {
             let _ = self.tripwire.set(&self.pipe.card, self.pipe.crtc.object);
         }
-        if self.shared && self.tripwire.finds_crtc_stopped() {
+        if self.shared && self.tripwire.finds_crtc_stopped() && self.lcd.is_none() {
             return Ok(None);
         }
-        self.pipe.mode_on_wire()
+        self.signal()
     }
 }
 
@@ -188,7 +215,7 @@ impl Screen for KmsScreen {
     }
 
     fn listed_modes(&self) -> ModeList {
-        ModeList { modes: self.listed.modes(), is_fixed: false }
+        ModeList { modes: self.listed.modes(), is_fixed: self.lcd.is_some() }
     }
 
     fn lease(&mut self) -> Result<Lease, Error> {
@@ -214,8 +241,7 @@ impl Screen for KmsScreen {
     fn prepare(&mut self, mode: Mode) -> DeviceResult {
         let board = self.host.board.get();
         if !self.is_probed {
-            self.listed = self.pipe.probe(&board.profile.link).during("probe the connector")?;
-            self.is_probed = true;
+            self.probe().during("probe the connector")?;
         }
         let frame = self
             .frames
@@ -226,7 +252,7 @@ impl Screen for KmsScreen {
         self.next_pipe = None;
         if let Err(refusal) = test(&self.pipe) {
             // The CRTCs of one SoC often differ in the largest mode that they can do.
-            let others = Pipe::all(&self.pipe.card, &self.connector.name).unwrap_or_default();
+            let others = Pipe::all(&self.pipe.card, &self.connector).unwrap_or_default();
             let able = others.into_iter().find(|pipe| test(pipe).is_ok()).ok_or(refusal);
             self.next_pipe = Some(able.during(format_args!("use the mode {mode}"))?);
         }
@@ -239,6 +265,10 @@ impl Screen for KmsScreen {
     }
 
     fn enable(&mut self, mode: Mode) -> DeviceResult {
+        if self.lcd.is_some() && matches!(self.pipe.mode_on_wire(), Ok(Some(_))) {
+            // A UI's mode of another name has left the CRTC on, and the link off.
+            self.disable()?;
+        }
         let board = self.host.board.get();
         let black = self.frames.black(&self.pipe, &board);
         let (pipe, link) = (self.next_pipe.as_ref().unwrap_or(&self.pipe), &board.profile.link);
@@ -252,7 +282,8 @@ impl Screen for KmsScreen {
         // Our own modeset trips the tripwire too.
         self.tripwire.has_tripped(&self.pipe.card);
         self.frames.drop_picture(&self.pipe);
-        result.during(format_args!("set the mode {mode}"))
+        let started = || self.lcd.as_ref().map_or(Ok(()), |lcd| require_link(lcd, true));
+        result.and_then(|()| started()).during(format_args!("set the mode {mode}"))
     }
 
     fn disable(&mut self) -> DeviceResult {
@@ -263,7 +294,7 @@ impl Screen for KmsScreen {
         }
         let result = self.pipe.stop();
         self.tripwire.has_tripped(&self.pipe.card);
-        result.during("stop the signal")
+        result.and_then(|()| self.lcd.as_ref().map_or(Ok(()), stop_link)).during("stop the signal")
     }
 
     fn show(&mut self, picture: &dyn Picture, elapsed: Duration) -> DeviceResult {

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use drm_modes::{ExportFormat, ExportOptions, Rate, Target, export, solve, tv_modes};
+use drm_modes::{ExportFormat, ExportOptions, Rate, Target, export};
 use paneld_panels::printable;
 
 use crate::output::{self, Output, mode_assumptions, note};
@@ -75,9 +75,9 @@ impl Args {
                         add --output FILE, or pipe it to edid-decode"
                 .into());
         }
-        let (profile, soc) = (self.panel.load()?, self.soc.options());
+        let (profile, soc) = (self.panel.load()?, self.soc.limits());
         let target = self.rate.map(Target::Rate).or(self.content.map(Target::Content));
-        let preferred = solve(&profile, target.unwrap_or(Target::Typical), &soc)?;
+        let preferred = soc.solve(&profile, target.unwrap_or(Target::Typical))?;
         let format = match self.format {
             Format::Edid => ExportFormat::Edid,
             Format::Dts => ExportFormat::Dts,
@@ -88,7 +88,7 @@ impl Args {
         let mut options = ExportOptions::default();
         (options.connector, options.node) = (self.connector, self.node);
         options.endpoints = self.endpoint;
-        let exported = export(&profile, &preferred, &tv_modes(&profile, &soc), format, &options)?;
+        let exported = export(&profile, &preferred, &soc.tv_modes(&profile), format, &options)?;
         match file {
             None => output::write(&exported.bytes)?,
             Some(path) => std::fs::write(&path, &exported.bytes).map_err(|error| {
@@ -96,7 +96,7 @@ impl Args {
                 format!("cannot write {path}: {error}\n  check the folder and its permissions")
             })?,
         }
-        [mode_assumptions(&profile), soc.notes(&profile), exported.notes]
+        [mode_assumptions(&profile), soc.options.notes(&profile), exported.notes]
             .iter()
             .flatten()
             .for_each(note);

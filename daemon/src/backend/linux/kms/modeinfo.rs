@@ -29,6 +29,11 @@ impl Listed {
         Self(modes)
     }
 
+    /// For a driver that ignores a mode's flags, and sends the first mode whatever is asked for.
+    pub fn first_of(modes: &[drm::control::Mode]) -> Self {
+        Self(modes.first().copied().into_iter().collect())
+    }
+
     pub fn modes(&self) -> Vec<Mode> {
         self.0.iter().copied().map(from_kernel).collect()
     }

@@ -7,13 +7,14 @@ use drm::control::property::{Value, ValueType};
 use drm::control::{AtomicCommitFlags, Device, PlaneType, connector, crtc, plane};
 use drm_ffi::drm_mode_modeinfo;
 use drm_modes::Mode;
+use paneld_board::devices::{AmlogicLcd, Connector};
 use paneld_panels::Link;
 use paneld_patterns::PixelFormat;
 
 use super::card::{Card, Properties};
 use super::commit::Commit;
 use super::framebuffer::{Framebuffer, fourcc};
-use super::modeinfo::{Listed, from_kernel};
+use super::modeinfo::from_kernel;
 
 pub struct Pipe {
     pub card: Arc<Card>,
@@ -28,23 +29,33 @@ fn id(handle: impl Into<u32>) -> u64 {
     handle.into().into()
 }
 
+/// Amlogic's driver renames its connectors in sysfs alone, so they are told apart by a property.
+fn is_named(card: &Card, info: &connector::Info, connector: &Connector) -> bool {
+    let Some(lcd) = AmlogicLcd::of(connector) else {
+        let name = format!("{}-{}", info.interface().as_str(), info.interface_id());
+        return name.eq_ignore_ascii_case(&connector.name);
+    };
+    let kind =
+        Properties::of(card, info.handle()).and_then(|p| p.read(card, ["meson.connector_type"]));
+    kind.is_ok_and(|[kind]| lcd.has_connector_type(kind))
+}
+
 impl Pipe {
     /// Keeps the CRTC that the connector has, or takes a free one.
-    pub fn find(card: &Arc<Card>, name: &str) -> io::Result<Self> {
+    pub fn find(card: &Arc<Card>, connector: &Connector) -> io::Result<Self> {
+        let name = &connector.name;
         let none = || io::Error::other(format!("no CRTC with a primary plane is free for {name}"));
-        Self::all(card, name)?.into_iter().next().ok_or_else(none)
+        Self::all(card, connector)?.into_iter().next().ok_or_else(none)
     }
 
     /// Every way to feed the connector that takes nothing from another output, its own first.
-    pub fn all(card: &Arc<Card>, name: &str) -> io::Result<Vec<Self>> {
+    pub fn all(card: &Arc<Card>, connector: &Connector) -> io::Result<Vec<Self>> {
+        let name = &connector.name;
         let resources = card.resource_handles()?;
         let mut connectors =
             resources.connectors().iter().filter_map(|c| card.get_connector(*c, false).ok());
         let info = connectors
-            .find(|c| {
-                format!("{}-{}", c.interface().as_str(), c.interface_id())
-                    .eq_ignore_ascii_case(name)
-            })
+            .find(|info| is_named(card, info, connector))
             .ok_or_else(|| io::Error::other(format!("the card has no connector {name}")))?;
         let [bound] = Properties::of(card, info.handle())?.read(card, ["CRTC_ID"])?;
         let possible = info.encoders().iter().filter_map(|encoder| card.get_encoder(*encoder).ok());
@@ -83,9 +94,9 @@ impl Pipe {
 
     /// A panel driver lists its modes and sets its bus format only when its connector is probed.
     /// That needs master; anyone else gets what the last probe found.
-    pub fn probe(&self, link: &Link) -> io::Result<Listed> {
+    pub fn probe(&self) -> io::Result<Vec<drm::control::Mode>> {
         let connector = self.card.get_connector(self.connector.object, self.card.is_master())?;
-        Ok(Listed::new(connector.modes(), link))
+        Ok(connector.modes().to_vec())
     }
 
     /// Every plane that can feed this CRTC, the primary one first.
