@@ -155,6 +155,11 @@ impl Board {
             let remedy = "name a line in gpio.backlight, or set backlight.device or backlight.pwm";
             return Err(Mistake::new("gpio.backlight", "nothing switches the backlight", remedy));
         }
+        let backlight = &self.config.backlight;
+        if let Some(key) = backlight.key_that_needs_dimmer().filter(|_| !backlight.is_dimmable()) {
+            let remedy = "set backlight.device or backlight.pwm";
+            return Err(Mistake::new(key, "needs a backlight that can be dimmed", remedy));
+        }
         Ok(())
     }
 

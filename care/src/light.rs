@@ -76,8 +76,9 @@ impl DimSchedule {
 /// or a shadow, a low-pass filter slows the rest, and turning round takes `hysteresis`.
 #[derive(Debug, Default)]
 pub(crate) struct LightSensor {
-    /// On the boot clock. `None` while the panel is off.
+    /// On the boot clock. `None` from a power-on until its first reading.
     pub read_at: Option<Duration>,
+    pub was_tried: bool,
     /// The last good reading.
     pub lux: Option<f64>,
     pub failed: bool,
@@ -99,6 +100,7 @@ struct Filter {
 impl LightSensor {
     pub fn read(&mut self, settings: &LightSensorSettings, lux: Option<f64>, now: Duration) {
         let since = self.read_at.replace(now).map(|at| now.saturating_sub(at));
+        self.was_tried = true;
         let lux = lux.filter(|lux| PLAUSIBLE_LUX.contains(lux));
         self.contrary = if lux.is_some() == self.failed { self.contrary + 1 } else { 0 };
         if self.contrary == READINGS_TO_CHANGE {

@@ -97,6 +97,16 @@ impl Sequencer {
         self.requested_on
     }
 
+    /// The UI's blank, and not the user, took back the request for power.
+    pub fn is_blanked_off(&self) -> bool {
+        self.blanked_off
+    }
+
+    /// Carries [`Self::is_blanked_off`] over a restart.
+    pub fn set_blanked_off(&mut self, blanked: bool) {
+        self.blanked_off = blanked && !self.requested_on;
+    }
+
     pub fn is_powered(&self) -> bool {
         !self.outputs.is_off(Output::Vdd)
     }

@@ -23,3 +23,9 @@ fn each_mistake_in_dimming_is_named() {
         assert!(error.cause.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_cap_that_could_not_be_kept_is_refused() {
+    let error = load(&format!("{MINIMAL}[backlight]\ncap_percent = 80\n")).unwrap_err();
+    assert_eq!(error.cause, "backlight.cap_percent: needs a backlight that can be dimmed");
+}

@@ -25,9 +25,11 @@ impl Care {
         ceilings.into_iter().flatten().min().filter(|lowest| lowest.percent < 100)
     }
 
-    /// On the boot clock. The sensor is read only while the panel is powered.
+    /// On the boot clock. The sensor is read while the panel is powered, and once at the start: a
+    /// busy boot could else light the panel at full brightness before the first reading is in.
     pub(super) fn next_light_reading(&self) -> Option<Duration> {
-        let settings = self.rules.light_sensor.as_ref().filter(|_| self.panel.powered)?;
+        let is_wanted = self.panel.powered || !self.light_sensor.was_tried;
+        let settings = self.rules.light_sensor.as_ref().filter(|_| is_wanted)?;
         Some(self.light_sensor.read_at.map_or(self.now.boot, |at| at + settings.interval))
     }
 

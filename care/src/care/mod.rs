@@ -195,8 +195,10 @@ impl Care {
         if panel.ready && !self.panel.ready {
             self.next_poll = self.now.boot;
         }
+        if panel.powered && !self.panel.powered {
+            self.light_sensor.read_at = None;
+        }
         self.panel = panel;
-        self.light_sensor.read_at.take_if(|_| !panel.powered);
         if !panel.ready {
             self.end_refresh(Outcome::PoweredOff);
         }

@@ -67,6 +67,14 @@ fn the_panel_comes_on_at_the_curves_value() {
 }
 
 #[test]
+fn the_sensor_is_read_once_before_the_first_power_on() {
+    let mut tv = lit_at(9.0, SENSOR);
+    tv.wanted_on = false;
+    tv.reboot(HOUR, true);
+    assert_eq!((tv.powered, tv.ceiling(), tv.care.deadline()), (false, Some(40), None));
+}
+
+#[test]
 fn a_step_of_the_light_is_followed_slowly_in_one_direction_and_to_its_end() {
     let mut tv = lit_at(9.0, SENSOR);
     shine(&mut tv, 99.0);

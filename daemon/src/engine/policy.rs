@@ -118,6 +118,7 @@ impl<H: Hardware> Policy<H> {
             restarting: false,
         };
         policy.sequencer.set_fault_retries(retries.into_iter().map(Instant).collect());
+        policy.sequencer.set_blanked_off(policy.saved.blanked);
         if crash_loop {
             policy.send_command(SequencerCommand::CrashLoop);
         }
@@ -460,7 +461,8 @@ impl<H: Hardware> Policy<H> {
     fn save_requested(&mut self) {
         let mode = Some(self.sequencer.wanted_mode()).filter(|mode| *mode != self.modes.usual);
         let mode = mode.map(LegalMode::mode);
-        let requested = Requested { on: Some(self.sequencer.requested_on()), mode };
+        let (on, blanked) = (Some(self.sequencer.requested_on()), self.sequencer.is_blanked_off());
+        let requested = Requested { on, mode, blanked };
         if requested != self.saved {
             let _ = self.session.save(&requested);
             self.saved = requested;

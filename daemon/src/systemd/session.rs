@@ -27,6 +27,9 @@ impl Stored for OffSince {
 pub struct Requested {
     pub on: Option<bool>,
     pub mode: Option<Mode>,
+    /// It was the UI's blank that switched the panel off, so any key may wake it.
+    #[serde(default)]
+    pub blanked: bool,
 }
 
 impl Stored for Requested {

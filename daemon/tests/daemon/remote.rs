@@ -1,6 +1,8 @@
+use std::process::Stdio;
+
 use paneld_dbus::{CareProxy, DisplayProxy, Error};
 
-use crate::simulation::{Simulation, T320, eventually};
+use crate::simulation::{Process, Simulation, T320, eventually};
 
 const NAMED: &str = "[remote]\ndevices = 'any'\n";
 
@@ -41,6 +43,29 @@ async fn a_key_wakes_a_panel_that_the_ui_blanked() {
     press(&simulation, "other").await;
     simulation.reaches("on").await;
     assert_eq!(simulation.reason().await, "the remote control was used");
+}
+
+#[tokio::test]
+async fn a_blanked_panel_is_still_woken_after_a_crash() {
+    let config = format!("display.on_blank = 'power-off'\n{NAMED}");
+    let mut simulation = Simulation::start(T320, &config).await;
+    let start = async |simulation: &mut Simulation| {
+        let _ = (simulation.daemon.0.kill(), simulation.daemon.0.wait());
+        eventually("the exit", async || simulation.panel.state().await.is_err()).await;
+        let mut daemon = simulation.second_daemon();
+        daemon.args(["--runtime-dir", "run"]).stderr(Stdio::null());
+        simulation.daemon = Process(daemon.spawn().unwrap());
+    };
+    start(&mut simulation).await;
+    simulation.reaches("on").await;
+    let display: DisplayProxy = simulation.proxy().await;
+    eventually("the UI", async || display.owner().await.unwrap() == "ui").await;
+    simulation.faults.set_ui_mode("").await.unwrap();
+    simulation.reaches("off").await;
+    start(&mut simulation).await;
+    simulation.reaches("off").await;
+    press(&simulation, "other").await;
+    simulation.reaches("on").await;
 }
 
 #[tokio::test]

@@ -61,8 +61,9 @@ fn rules(parts: &CareParts) -> Rules {
     let warning = zone.as_ref().err().map(|error| format!("{error}; rest schedules follow UTC"));
     parts.warnings.set("time zone", warning);
     let backlight = &board.config.backlight;
+    // A reload can bring the key together with a dimmer that needs a restart.
     let in_vain = backlight.key_that_needs_dimmer().filter(|_| !parts.brightness.is_dimmable);
-    let warning = |key| format!("{key} has no effect: set backlight.device or backlight.pwm");
+    let warning = |key| format!("{key} has no effect: no dimmer is in use");
     parts.warnings.set("dimming", in_vain.map(warning));
     Rules::new(&board.config.care, &board.profile, zone.unwrap_or(TimeZone::UTC))
         .with_takeover(board.config.display.deadline())
