@@ -9,6 +9,7 @@ mod interrupt;
 mod output;
 mod properties;
 mod scope;
+mod tree;
 
 use std::process::ExitCode;
 

@@ -11,7 +11,7 @@ use crate::{Context, Failure, Outcome};
 /// Check a board against its config, without driving anything
 ///
 /// It looks at the config, the lines, the backlight, the I2C adapter, the connector, DRM master,
-/// fbdev, display memory, wiring that paneld cannot make safe, the daemon's permissions and the
+/// fbdev, display memory, the device tree, wiring that paneld cannot make safe, the daemon's permissions and the
 /// assumed values, whether or not paneld is running. It requests no line, opens no DRM card and
 /// sends nothing over I2C. Some checks need root.
 #[derive(clap::Args)]

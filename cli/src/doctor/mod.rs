@@ -3,6 +3,7 @@
 mod access;
 mod display;
 mod finding;
+mod tree;
 mod wiring;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,8 @@ use drm_modes::{Target, check, typical_row};
 use paneld_board::Board;
 
 pub use finding::{Finding, Verdict};
+#[cfg(test)]
+pub use tree::{Nodes, examine_tree};
 
 use crate::properties::{PANEL, Properties};
 use crate::{Context, Failure};
@@ -63,10 +66,12 @@ fn examine_board(board: &Board, config: &Path, is_lit: bool) -> Vec<Finding> {
     let mut examination = Examination { board, findings: Vec::new(), reads, writes: Vec::new() };
     examination.config();
     examination.lines();
+    examination.regulators();
     examination.status_files();
     examination.dimmer();
     examination.i2c_adapter();
     examination.display(is_lit);
+    examination.device_tree();
     examination.hazards();
     examination.device_classes();
     examination.permissions();

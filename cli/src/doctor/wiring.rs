@@ -1,11 +1,11 @@
-//! The lines, status files, dimmer and I2C adapter that the config names.
+//! The lines, regulators, status files, dimmer and I2C adapter that the config names.
 
 use std::path::PathBuf;
 
 use nix::unistd::geteuid;
 use paneld_board::config::Role;
 use paneld_board::devices::{self, CONSUMER, Hazard, Located, NotFound};
-use paneld_panels::{LinkKind, Mistake, read_limited};
+use paneld_panels::{LinkKind, Mistake};
 
 use super::{Examination, Finding};
 
@@ -50,21 +50,29 @@ impl Examination<'_> {
         }
     }
 
+    pub(super) fn regulators(&mut self) {
+        let known = devices::regulator_outputs();
+        for (key, name) in self.board.regulators() {
+            let found = devices::find_regulator(key, name, &known).map(|output| output.folder);
+            let folder = self.device(key, found);
+            self.writes.extend(folder.map(|folder| folder.join("state")));
+        }
+    }
+
     pub(super) fn status_files(&mut self) {
         let board = self.board;
         for (key, file) in
             [Role::Lockn, Role::Htpdn].into_iter().filter_map(|r| board.status_file(r))
         {
-            match read_limited(&file.path, 1) {
-                Ok(content) => {
-                    let active = file.shows_active(&String::from_utf8_lossy(&content));
+            match devices::read_status(file) {
+                Ok(active) => {
                     let says = if active { "says" } else { "does not say" };
                     let detail =
                         format!("{} {says} \"{}\" just now", file.path.display(), file.active);
                     self.findings.push(Finding::ok(key, detail));
                     self.reads.push(file.path.clone());
                 }
-                Err(problem) => self.findings.push(Finding::from_diagnostic(key, &problem)),
+                Err(error) => self.fail(key, devices::cannot_open(key, &file.path, &error).mistake),
             }
         }
     }

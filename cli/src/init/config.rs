@@ -2,9 +2,10 @@
 
 use paneld_board::config::Role;
 use paneld_board::devices::CONSUMER;
-use paneld_panels::{LinkKind, Profile};
+use paneld_panels::{LinkKind, LvdsFormat, Profile};
 
-use super::inventory::{Device, Inventory};
+use super::Stated;
+use super::inventory::{Device, Inventory, KODI_UNIT};
 
 /// A role for a line, its description, and words that suggest it in a line's name. A name is given
 /// to the first role that it fits, so `LCD_BL_PWR` is the backlight's and not VDD's.
@@ -30,7 +31,7 @@ const ROLE_HINTS: [(Role, &str, &[&str]); 7] = [
 const OTHER_PARTS: [&str; 12] =
     ["CPU", "CORE", "GPU", "DDR", "SD", "EMMC", "USB", "WIFI", "CAM", "EEPROM", "FLASH", "PWM"];
 
-fn guess_role(name: &str) -> Option<Role> {
+pub fn guess_role(name: &str) -> Option<Role> {
     let name = name.to_ascii_uppercase();
     let words: Vec<_> = name.split(|c: char| !c.is_ascii_alphanumeric()).collect();
     if words.iter().any(|word| OTHER_PARTS.contains(&word.trim_end_matches(char::is_numeric))) {
@@ -52,7 +53,7 @@ fn is_wanted(role: Role, profile: &Profile) -> bool {
 }
 
 /// A TOML string on one line, so that it is as safe in a comment as in a value.
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     crate::output::printable_lines(&serde_json::Value::from(text).to_string())
 }
 
@@ -66,7 +67,7 @@ fn setting(key: &str, meaning: &str, values: &[String], trusted: bool) -> String
 }
 
 /// The lines that could do this role, each as the config would name it.
-fn lines_for(role: Role, inventory: &Inventory) -> Vec<String> {
+pub fn lines_for(role: Role, inventory: &Inventory) -> Vec<String> {
     let all =
         || inventory.gpio_chips.iter().flat_map(|chip| chip.lines.iter().map(move |l| (chip, l)));
     all()
@@ -90,26 +91,46 @@ pub fn starting_config(
     panel: &str,
     profile: &Profile,
     inventory: &Inventory,
+    stated: &Stated,
     guess: bool,
 ) -> String {
     let mut text = format!(
         "# Check this file with `panelctl doctor`, then run `systemctl start paneld`.\n\
-         panel = {}\n\n[gpio]\n\
-         # These are guessed from the lines' names. Confirm each against the schematic, since a wrong\n\
-         # one can destroy the panel. paneld needs vdd and a way to switch the backlight.\n\
-         # Give a line's name, or {{ chip = \"label\", line = 7, active_low = true }}.\n",
-        quoted(panel)
+         panel = {}\n\n[gpio]\n{}",
+        quoted(panel),
+        stated.as_toml("gpio")
     );
     let mut jobs = ROLE_HINTS;
     jobs.sort_by_key(|(role, ..)| *role);
+    let mut guesses = String::new();
     for (role, meaning, _) in jobs.into_iter().filter(|(role, ..)| is_wanted(*role, profile)) {
         // The select pin also needs the format that the SoC sends, which cannot be guessed.
-        let trusted = guess && role != Role::LvdsFormat;
+        let trusted = guess && (role != Role::LvdsFormat || stated.lvds_format.is_some());
         let key = role.key().trim_start_matches("gpio.");
-        text += &setting(key, meaning, &lines_for(role, inventory), trusted);
+        if !stated.has("gpio", key) && !stated.has("rails", key) {
+            guesses += &setting(key, meaning, &lines_for(role, inventory), trusted);
+        }
     }
+    if !guesses.is_empty() {
+        text += "# These are guessed from the lines' names. Confirm each against the schematic, since a wrong\n\
+                 # one can destroy the panel. paneld needs VDD and a way to switch the backlight.\n\
+                 # Give a line's name, or { chip = \"label\", line = 7, active_low = true }.\n";
+        text += &guesses;
+    }
+    for table in ["rails", "lines"] {
+        let keys = stated.as_toml(table);
+        if !keys.is_empty() {
+            text += &format!("\n[{table}]\n{keys}");
+        }
+    }
+    text += "\n[power]\nretry_after_fault = \"5min\"  # so that a panel with no one beside it comes back\n";
     if is_wanted(Role::LvdsFormat, profile) {
-        text += "\n[link]\n# lvds_format = \"vesa\"  # or \"jeida\": as the SoC sends it\n";
+        text += "\n[link]\n";
+        text += match stated.lvds_format {
+            Some(LvdsFormat::Vesa) => "lvds_format = \"vesa\"  # from data-mapping\n",
+            Some(LvdsFormat::Jeida) => "lvds_format = \"jeida\"  # from data-mapping\n",
+            None => "# lvds_format = \"vesa\"  # or \"jeida\": as the SoC sends it\n",
+        };
     }
 
     if profile.vcom.is_some() || profile.local_dimming.is_some() {
@@ -125,11 +146,20 @@ pub fn starting_config(
         }
         None => setting("connector", "the panel's output", &names(&inventory.connectors), false),
     };
-    text += "# handover = \"vt\"  # or \"unit\" or \"signal\", when a UI shares the display\n";
+    let mark = if inventory.has_kodi_unit { "" } else { "# " };
+    text += &format!(
+        "{mark}handover = \"freeze\"  # shares the display with a stock UI, such as Kodi\n\
+         {mark}unit = \"{KODI_UNIT}\"  # that UI's unit\n"
+    );
 
-    if !inventory.backlights.is_empty() || !inventory.pwm_chips.is_empty() {
+    let dimmer = stated.as_toml("backlight");
+    if !dimmer.is_empty() {
+        text += &format!("\n[backlight]\n{dimmer}");
+    } else if !inventory.backlights.is_empty() || !inventory.pwm_chips.is_empty() {
         text += "\n[backlight]\n";
-        text += &setting("device", "sets the brightness", &names(&inventory.backlights), guess);
+        // A gpio-backlight whose line has been taken is gone after the reboot.
+        let trusted = guess && !stated.has("gpio", "backlight");
+        text += &setting("device", "sets the brightness", &names(&inventory.backlights), trusted);
         for chip in names(&inventory.pwm_chips) {
             text += &format!(
                 "# pwm = {{ chip = {chip}, channel = 0, frequency_hz = 20000 }}  # or this\n"
@@ -157,8 +187,13 @@ mod tests {
         let lines = names.iter().enumerate().map(line).collect();
         let chip = Chip { label: "soc".into(), lines, ..Chip::default() };
         let inventory = Inventory { gpio_chips: vec![chip], ..Inventory::default() };
-        let text =
-            starting_config(model, &Catalog::shipped().load(model).unwrap(), &inventory, guess);
+        let text = starting_config(
+            model,
+            &Catalog::shipped().load(model).unwrap(),
+            &inventory,
+            &Stated::default(),
+            guess,
+        );
         let parsed =
             Config::parse(&Document::new("init", &text)).unwrap_or_else(|e| panic!("{e}{text}"));
         let set =

@@ -1,9 +1,15 @@
 //! The devices of this machine that a config could name.
 
-use paneld_board::devices;
+use std::path::{Path, PathBuf};
+
+use paneld_board::devices::{self, DeviceTree, Node};
 use paneld_manual::table;
 use paneld_panels::printable;
 use serde::Serialize;
+
+use super::listed_mode::{ListedMode, listed_mode};
+
+pub const KODI_UNIT: &str = "kodi.service";
 
 #[derive(Debug, Default, Serialize)]
 pub struct Inventory {
@@ -15,6 +21,14 @@ pub struct Inventory {
     /// The connector that the daemon takes when the config names none.
     #[serde(skip)]
     pub panel_connector: Option<String>,
+    /// The nodes of the DRM devices that have connectors.
+    #[serde(skip)]
+    pub displays: Vec<Node>,
+    /// The nodes of DSI panels whose driver sends no commands.
+    #[serde(skip)]
+    pub simple_panels: Vec<String>,
+    #[serde(skip)]
+    pub has_kodi_unit: bool,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -24,6 +38,9 @@ pub struct Chip {
     pub lines: Vec<Line>,
     /// Why the label and the lines are not known.
     pub unreadable: Option<String>,
+    /// The path of its node in the device tree.
+    #[serde(skip)]
+    pub node: Option<String>,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -37,18 +54,29 @@ pub struct Line {
 pub struct Device {
     pub name: String,
     pub path: String,
+    /// For a backlight, the path of its node in the device tree.
+    #[serde(skip)]
+    pub node: Option<String>,
 }
 
-fn listed(found: impl IntoIterator<Item = (String, std::path::PathBuf)>) -> Vec<Device> {
+fn listed(found: impl IntoIterator<Item = (String, PathBuf)>) -> Vec<Device> {
     found
         .into_iter()
-        .map(|(name, path)| Device { name, path: path.display().to_string() })
+        .map(|(name, path)| Device { name, path: path.display().to_string(), node: None })
         .collect()
 }
 
+/// Whether systemd has this unit, unmasked. The first folder that has its name decides.
+fn has_unit(name: &str) -> bool {
+    let folders = ["/etc", "/run", "/usr/local/lib", "/usr/lib", "/lib"];
+    let mut files = folders.iter().map(|top| Path::new(top).join("systemd/system").join(name));
+    files.find(|file| file.exists()).is_some_and(|file| file.is_file())
+}
+
 impl Inventory {
-    pub fn of_this_machine() -> Self {
+    pub fn of_this_machine(tree: &DeviceTree) -> Self {
         let chip = |chip: devices::Chip| Chip {
+            node: tree.node_of_chip(&chip.path).map(|node| node.path),
             label: chip.label,
             path: chip.path.display().to_string(),
             lines: (chip.lines.into_iter().enumerate())
@@ -64,19 +92,36 @@ impl Inventory {
         // Each PWM chip comes first by its controller, whose name is the same at every boot.
         let mut pwm_chips = devices::pwm_chips();
         pwm_chips.dedup_by(|a, b| a.1 == b.1);
+        let mut backlights = listed(devices::backlights());
+        for device in &mut backlights {
+            device.node = tree.node_of_class_device(Path::new(&device.path)).map(|node| node.path);
+        }
+        let simple = Path::new("/sys/bus/mipi-dsi/drivers/panel-simple-dsi").read_dir();
+        let simple = simple.into_iter().flatten().flatten().filter_map(|d| tree.node_of(&d.path()));
         Self {
+            displays: connectors.iter().filter_map(|found| tree.node_of(found.device())).collect(),
+            simple_panels: simple.map(|node| node.path).collect(),
+            has_kodi_unit: has_unit(KODI_UNIT),
             gpio_chips: devices::chips().into_iter().map(chip).collect(),
             connectors: listed(
                 connectors.iter().map(|found| (unique_name(found), found.card.clone())),
             ),
             i2c_adapters: listed(devices::i2c_adapters()),
-            backlights: listed(devices::backlights()),
+            backlights,
             pwm_chips: listed(pwm_chips),
             panel_connector: devices::find_connector(None, &connectors)
                 .ok()
                 .as_ref()
                 .map(unique_name),
         }
+    }
+
+    /// The mode that the panel's connector lists, or why there is none.
+    pub fn listed_mode(&self) -> Result<ListedMode, String> {
+        let only = self.connectors.iter().find(|c| Some(&c.name) == self.panel_connector.as_ref());
+        let only = only.ok_or("there is not exactly one panel connector to ask")?;
+        listed_mode(Path::new(&only.path), &only.name)
+            .map_err(|error| format!("{} gives none: {error}", only.path))
     }
 
     pub fn as_text(&self) -> String {

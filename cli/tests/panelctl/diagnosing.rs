@@ -74,6 +74,16 @@ fn init_writes_a_config_that_the_simulator_takes_and_never_replaces_one() {
 }
 
 #[test]
+fn init_asks_for_a_retry_after_a_fault_and_advises_freeze_for_a_stock_ui() {
+    let config = Bench::empty().ok(&["init", "T320HVN01.2", "-o", "-"]);
+    for wanted in
+        ["\nretry_after_fault = \"5min\"", "handover = \"freeze\"", "unit = \"kodi.service\""]
+    {
+        assert_has(&config, wanted);
+    }
+}
+
+#[test]
 fn init_names_a_profile_by_a_path_that_works_from_anywhere() {
     let bench = Bench::empty();
     let profile = paneld_panels::Catalog::shipped().find("T320HVN01.2").unwrap();

@@ -35,11 +35,9 @@ class Board:
 
     def configure(self, **sections: Mapping[str, Any]) -> None:
         """Writes the daemon's config. Each section adds to the default; None removes a key."""
-        has_pl111 = self.guest.shell("ls /sys/class/drm").stdout.count("Unknown-1")
         config: dict[str, Any] = {
             "panel": PROFILE,
             "gpio": {"vdd": "VDD", "backlight": "BL"},
-            "display": {"connector": "Unknown-1" if has_pl111 else None},
         }
         for name, section in sections.items():
             config[name] = {**config.get(name, {}), **section}

@@ -21,6 +21,7 @@ class Tree:
 
     source: str
     overlays: tuple[str, ...] = ()
+    has_symbols: bool = True
 
     @classmethod
     def of(cls, *parts: str) -> Self:
@@ -29,6 +30,10 @@ class Tree:
 
     def add(self, source: str) -> Self:
         return replace(self, source=f"{self.source}{source}\n")
+
+    def without_symbols(self) -> Self:
+        """As most distributions compile their trees: with no labels left for an overlay to use."""
+        return replace(self, has_symbols=False)
 
     def overlaid(self, overlay: str) -> Self:
         """With an overlay's source, which goes through dtc and fdtoverlay as a user's would."""
@@ -41,7 +46,7 @@ class Tree:
             *("arm-linux-gnueabihf-cpp", "-nostdinc", "-undef", "-x", "assembler-with-cpp"),
             *("-I", PARTS, "-I", kernel_folder() / "include", raw, source),
         )
-        _dtc(source, blob)
+        _dtc(source, blob, self.has_symbols)
         for overlay in self.overlays:
             (folder / "overlay.dtso").write_text(overlay)
             _dtc(folder / "overlay.dtso", folder / "overlay.dtbo")
@@ -49,5 +54,5 @@ class Tree:
         return blob
 
 
-def _dtc(source: Path, blob: Path) -> None:
-    run("dtc", "-q", "-@", "-I", "dts", "-O", "dtb", "-o", blob, source)
+def _dtc(source: Path, blob: Path, symbols: bool = True) -> None:
+    run("dtc", "-q", *(["-@"] if symbols else []), "-I", "dts", "-O", "dtb", "-o", blob, source)
