@@ -1,16 +1,14 @@
 //! What goes into the sequencer, and what comes out.
 
 use paneld_panels::{After, Auxiliary, Interval};
-use strum::{EnumString, IntoStaticStr, VariantNames};
+use strum::IntoStaticStr;
 
 use crate::{Instant, LegalMode};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, EnumString, VariantNames)]
-#[strum(serialize_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Output {
     Vdd,
     /// A further rail, a control line or the option pin, by its place in the plan.
-    #[strum(serialize = "pins")]
     Auxiliary(usize),
     Backlight,
     WriteProtect,

@@ -108,7 +108,7 @@ def test_a_regulator_that_will_not_go_off_is_not_reported_as_off(boot):
     board.start(**vdd_from({"regulator": "panel-vdd"}), power={"on_at_start": False})
     board.daemon.wait_state("fault")
     assert "regulator-always-on" in board.daemon.get("Reason")
-    assert board.timeline.edges() == ["VDD=1"]
+    assert board.timeline.edges("VDD", "BL") == ["VDD=1"]
 
 
 def test_with_vdd_always_on_the_rest_is_kept_in_order(boot):
@@ -144,11 +144,20 @@ def test_with_vdd_left_to_the_kernel_the_backlight_and_the_off_time_are_kept(boo
     )
 
 
-def test_a_panel_that_the_bootloader_lit_goes_off_in_order_if_a_device_is_missing(boot):
-    board = boot(Tree.of().add("&pads { paneld,on-at-boot = <(PAD(VDD) | PAD(BL))>; };"))
+@pytest.mark.parametrize("quirks", [["on-at-boot"], ["on-at-boot", "output-reads-zero"]], ids=len)
+def test_a_panel_that_the_bootloader_lit_goes_off_in_order_if_a_device_is_missing(boot, quirks):
+    properties = "".join(f"paneld,{quirk} = <(PAD(VDD) | PAD(BL))>;" for quirk in quirks)
+    board = boot(Tree.of().add(f"&pads {{ {properties} }};"))
     board.excuse("backlight without SIGNAL")
     started = board.timeline.mark("started")
     board.start(gpio={"write_protect": "NO_SUCH_LINE"}, power={"device_wait": "1s"})
     board.daemon.wait_state("off")
     assert "NO_SUCH_LINE" in board.daemon.get("Reason")
     assert board.timeline.edges("BL", "VDD", since=started) == ["BL=0", "VDD=0"]
+
+
+def test_a_half_powered_panel_is_sent_no_signal_before_its_power_cycle(boot):
+    board = boot(Tree.of("further-wires").add("&pads { paneld,on-at-boot = <PAD(VDD)>; };"))
+    board.plug_panel(RAILED, power=TABLES)
+    board.light(rails={"avdd": "AVDD"}, lines=LINES)
+    assert board.timeline.edges(*WIRES) == ["VDD=1", "VDD=0", *UP]

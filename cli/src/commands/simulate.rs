@@ -45,7 +45,8 @@ enum Fault {
     },
     /// Make the next operations on an output fail
     Fail {
-        /// vdd, pins, backlight, write_protect, i2c_enable, prepare, signal-on or signal-off
+        /// vdd, a further rail or line, pins, backlight, write_protect, i2c_enable, prepare,
+        /// signal-on or signal-off
         target: String,
         #[arg(default_value_t = 1)]
         count: u32,

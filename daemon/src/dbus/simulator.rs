@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use paneld_dbus::Error;
 use paneld_judge::Change;
-use paneld_panels::LinkKind;
+use paneld_panels::{Auxiliary, LinkKind};
 use paneld_sequencer::Output;
 use strum::VariantNames;
 use zbus::Connection;
@@ -86,9 +86,17 @@ impl Faults {
     }
 
     fn fail_next(&self, target: &str, count: u32) -> Result<(), Error> {
-        let line = bounded(target)?.parse().map(Target::Line);
-        let target = line.or_else(|_| target.parse()).map_err(|_| {
-            let known = [Output::VARIANTS, &Target::VARIANTS[1..]].concat().join(", ");
+        let board = self.simulator.board.get();
+        let mut wires = board.auxiliaries();
+        if Output::named(Auxiliary::OPTION_PINS, &wires).is_none() {
+            // It may be named where it is not wired, and is then never switched.
+            wires.push(board.power.control_pin(Auxiliary::OPTION_PINS));
+        }
+        let line = Output::named(bounded(target)?, &wires).map(Target::Line);
+        let target = line.map_or_else(|| target.parse(), Ok).map_err(|_| {
+            let lines = Output::all(wires.len()).map(|output| output.name(&wires));
+            let known =
+                Vec::from_iter(lines.chain(Target::VARIANTS[1..].iter().copied())).join(", ");
             invalid(format!("unknown target {target:?}: use one of {known}"))
         })?;
         self.simulator.with(|panel| panel.failures.insert(target, count));

@@ -46,7 +46,13 @@ pub fn found(board: &Board, parts: &[Part], off_since: Option<Instant>) -> Found
         owns_display: false,
         off_since,
     };
-    let is_powered = parts.iter().any(Part::is_vdd_on);
+    let auxiliaries = board.auxiliaries();
+    let is_dead_rail = |part: &Part| {
+        matches!(part, Part::Output { output: Output::Auxiliary(index), level, .. }
+            if auxiliaries[*index].is_rail && level.is_sure && !level.on)
+    };
+    // A hidden signal is stopped by starting one first, which only a wholly powered panel may get.
+    let is_powered = parts.iter().any(Part::is_vdd_on) && !parts.iter().any(is_dead_rail);
     for part in parts {
         match part {
             Part::Output { output, level, .. } if level.is_sure => {

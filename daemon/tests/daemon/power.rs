@@ -47,9 +47,9 @@ async fn further_rails_and_lines_are_simulated_and_can_be_made_to_fail() {
     simulation.panel.power_off().await.unwrap();
     let cycle = "+vdd +avdd +reset +signal +backlight -backlight -signal -reset -avdd -vdd";
     assert_eq!(simulation.edges(0).await, cycle);
-    simulation.faults.fail_next("backlight", 1).await.unwrap();
+    simulation.faults.fail_next("reset", 1).await.unwrap();
     simulation.panel.power_on().await.unwrap();
-    assert!(simulation.reason().await.starts_with("recovered from: cannot switch backlight"));
+    assert!(simulation.reason().await.starts_with("recovered from: cannot switch reset"));
     simulation.assert_unharmed().await;
 }
 

@@ -53,6 +53,7 @@ impl Hotplug {
             serial,
             in_use,
             parts,
+            reserved: None,
         };
         let monitors = [MonitorBuilder::new_kernel(), MonitorBuilder::new()].map(monitor);
         let monitors = monitors.into_iter().filter_map(|monitor| {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
@@ -63,6 +64,8 @@ pub struct Opener {
     pub in_use: BTreeMap<&'static str, InUse>,
     /// Those that the engine has not been given yet.
     pub parts: Vec<Part>,
+    /// A line that was requested only to be read, by its key. Releasing it could let it float.
+    pub reserved: Option<(&'static str, File)>,
 }
 
 /// Each output that the config wires, with its followers ahead of it: opening a line can drive it off.
@@ -93,20 +96,26 @@ impl Opener {
     }
 
     fn holds(&self, key: &str) -> bool {
-        self.in_use.contains_key(key) || self.inherited.has(key)
+        self.in_use.contains_key(key)
+            || self.inherited.has(key)
+            || self.reserved.as_ref().is_some_and(|(held, _)| *held == key)
     }
 
     /// Whether VDD may be up, on a board whose signal can be stopped. Where paneld does not switch
     /// VDD, the backlight's line stands in for it.
-    pub fn finds_panel_powered(&self) -> bool {
+    pub fn finds_panel_powered(&mut self) -> bool {
         let board = self.host.board.get();
         let survey = Survey::take(&board);
         let telltale = if board.switches("vdd") { Output::Vdd } else { Output::Backlight };
+        let went_off = self.session.get::<OffSince>().is_some();
         let reads_on = |(_, role, source): (Output, Role, Source)| match source {
             Source::Gpio(line) => {
                 let place = devices::find_line(role, &line, &survey.chips).ok()?;
                 let request = gpio::reserve(role, &line, &place).ok()?;
-                Some(OutputLine::new(request, role, &line, None).level(&place).ok()?.on)
+                self.reserved = Some((role.key(), request.try_clone().ok()?));
+                let level = OutputLine::new(request, role, &line, None).level(&place).ok()?;
+                // A driven pad may read low while it is high.
+                Some(level.on || !level.is_sure && !line.is_active_low(role) && !went_off)
             }
             Source::Regulator(name) => {
                 let output = find_regulator(role.key(), &name, &survey.regulators).ok()?;
@@ -248,11 +257,8 @@ impl Opener {
 
     /// Where in the sequence a wire that paneld does not switch stands, by the wires opened so far.
     fn presumed_level(&self) -> Level {
-        let shows_life = |part: &Part| match part {
-            Part::Output { level, .. } => level.on || !level.is_sure,
-            Part::Display { may_hide_signal, .. } => *may_hide_signal,
-            Part::Input { .. } => false,
-        };
+        let shows_life =
+            |part: &Part| matches!(part, Part::Output { level, .. } if level.on || !level.is_sure);
         match self.has_signal() {
             true => Level::sure(true),
             false if self.parts.iter().any(shows_life) => Level { on: true, is_sure: false },
@@ -270,7 +276,9 @@ impl Opener {
         // A request on a chip that has since been replaced can no longer be read.
         let inherited = self.inherited.take(role.key()).filter(|file| gpio::read(file).is_ok());
         let is_inherited = inherited.is_some();
-        let request = inherited.map_or_else(|| gpio::reserve(role, line, place), Ok)?;
+        let reserved = self.reserved.take_if(|(key, _)| *key == role.key()).map(|(_, file)| file);
+        let request =
+            inherited.or(reserved).map_or_else(|| gpio::reserve(role, line, place), Ok)?;
         let record = self.session.path_of(&format!("{}.level", role.key()));
         let mut switch = OutputLine::new(request, role, line, record);
         let went_off = self.session.get::<OffSince>().is_some();
