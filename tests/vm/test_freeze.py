@@ -60,7 +60,7 @@ def test_the_planes_are_back_before_the_backlight_and_the_process_is_the_same(ri
     assert_same_picture()
     assert edges.index("SIGNAL=1") < edges.index(f"FRAME={picture[0][0]}") < edges.index("BL=1")
 
-    rig.daemon.call("Patterns1.Show", "su", "grey-ramp", 300)
+    rig.daemon.call("Patterns1.Show", "su", "grey-ramp", 1)
     wait_for(lambda: rig.daemon.get("Display1.Owner") == "ui", "the pattern's end")
     assert_same_picture()
     rig.daemon.call("SetRefreshRate", "s", "50")
@@ -117,6 +117,8 @@ def test_a_ui_that_is_frozen_when_the_config_drops_freeze_is_let_go(rig: Rig) ->
     rig.daemon.call("PowerOn")
     wait_for(lambda: not is_frozen(pid), "the thaw")
     assert_can_draw(rig, pid)
+    # It does not answer signals, and would keep the display at paneld's stop.
+    run("systemctl", "stop", UI)
 
 
 @pytest.mark.parametrize("ending", ["killed", "terminated", "restarted"])

@@ -108,3 +108,21 @@ async fn a_hung_ui_with_a_unit_is_frozen_after_the_deadline_and_only_then() {
         simulation.assert_unharmed().await;
     }
 }
+
+#[tokio::test]
+async fn a_rate_at_which_the_ui_stops_drawing_is_refused_and_undone() {
+    let simulation = Simulation::lit(T320, &format!("{FREEZE}deadline = \"1s\"")).await;
+    simulation.faults.set_picture("moving").await.unwrap();
+    simulation.panel.set_refresh_rate("48").await.unwrap();
+    // The UI hangs while paneld has the display.
+    simulation.faults.set_modeset_delay(300).await.unwrap();
+    let hang = async {
+        simulation.reaches("starting").await;
+        simulation.faults.set_ui_hung(true).await.unwrap();
+    };
+    let refused = tokio::join!(simulation.panel.set_refresh_rate("50"), hang).0;
+    let why = "at 50.000 Hz the UI drew nothing for 1s, so the rate is now 48.000 Hz";
+    assert!(matches!(&refused, Err(Error::ModeRefused(text)) if text == why), "{refused:?}");
+    simulation.panel.set_refresh_rate("48").await.unwrap();
+    simulation.assert_unharmed().await;
+}
