@@ -1,15 +1,17 @@
 //! Turns commands and device events into the sequencer's events, and its steps into actions.
 
+mod events;
+mod rates;
+
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
 use drm_modes::Mode;
 use paneld_board::Board;
-use paneld_board::config::Handover;
 use paneld_sequencer::{
-    Action, Cause, DisplayOp, Hold, Input, Instant, LegalMode, MeasuredRate, Output, RateVerdict,
-    Reason, Sequencer, SequencerCommand, SequencerEvent, Signal, State, Step, Wire,
+    Action, DisplayOp, Hold, Input, Instant, LegalMode, Output, Reason, Sequencer,
+    SequencerCommand, SequencerEvent, Signal, State, Step,
 };
 
 use super::callers::{Callers, Goal};
@@ -18,10 +20,10 @@ use super::describe::{self, Details};
 use super::display::{DisplayCommand, DisplayEvent};
 use super::modes::Modes;
 use super::picture::OwnPicture;
+use super::plan;
 use super::publish::{EngineEvent, Outbox};
 use super::status::{Counters, Status};
-use super::{plan, trace};
-use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, ModeList, Part, PartId};
+use crate::ports::{DeviceResult, Error, HotplugEvent, InputEvent, Part, PartId};
 use crate::sys::Store;
 use crate::systemd::{FaultRetries, OffSince, Requested};
 
@@ -158,17 +160,7 @@ impl<H: Hardware> Policy<H> {
                 self.handle_command(Command::RemotePower(true));
             }
             Command::Unblank => {}
-            Command::SetMode(mode, reply) => match self.modes.choose(&self.board, mode) {
-                Ok(mode) => {
-                    self.outbox.warn("UI's rate", None);
-                    self.send_command(SequencerCommand::SetMode(mode));
-                    if self.sequencer.is_changing_mode() && self.sequencer.is_running() {
-                        self.details.note_request("another refresh rate was asked for");
-                    }
-                    self.callers.add(Goal::Mode(mode), reply);
-                }
-                Err(limits) => self.outbox.reply(reply, Err(Error::OutOfRange(limits))),
-            },
+            Command::SetMode(mode, reply) => self.set_mode(mode, reply),
             Command::Lease(reply) if self.sequencer.ui_has_display() => {
                 self.hardware.send_to_display(DisplayCommand::Lease(reply));
             }
@@ -259,18 +251,7 @@ impl<H: Hardware> Policy<H> {
                 let deadline = self.board.config.display.deadline();
                 self.outbox.event(EngineEvent::ReleaseRequested { serial, deadline });
             }
-            DisplayEvent::Seen(mode) => {
-                self.note_foreign_mode(mode);
-                self.send_command(SequencerCommand::SignalSeen(plan::signal(&self.board, mode)));
-                // A frozen UI will expect to find the mode that it left.
-                if let Signal::Legal(mode) = self.sequencer.signal()
-                    && self.board.config.display.handover == Handover::Freeze
-                    && !self.sequencer.is_changing_mode()
-                    && mode != self.sequencer.wanted_mode()
-                {
-                    self.follow_ui("set a mode of its own", mode.mode());
-                }
-            }
+            DisplayEvent::Seen(mode) => self.seen(mode),
             DisplayEvent::UiOnTrial(waits) => self.details.ui_on_trial = waits,
             DisplayEvent::UiFailed(what, mode) => self.follow_ui(&what, mode),
             DisplayEvent::Measured(mode, rate) => self.measured(mode, rate),
@@ -323,62 +304,9 @@ impl<H: Hardware> Policy<H> {
         self.hardware.attach(part)
     }
 
-    /// For a display that has come, or come back.
-    fn take_up_list(&mut self, listed: ModeList) {
-        let Ok(modes) = Modes::new(&self.board, listed) else { return };
-        let wanted = self.sequencer.wanted_mode();
-        let requested = Some(wanted).filter(|wanted| *wanted != self.modes.usual);
-        let mode = requested.and_then(|mode| modes.choose(&self.board, mode.mode()).ok());
-        if let Some(mode) = mode.or(Some(modes.usual)).filter(|mode| *mode != wanted) {
-            self.send_command(SequencerCommand::SetMode(mode));
-        }
-        self.modes = modes;
-    }
-
-    /// Goes to the mode that the UI can draw in, and tells why.
-    fn follow_ui(&mut self, what: &str, mode: Mode) {
-        let wanted = self.sequencer.wanted_mode();
-        let Ok(legal) = LegalMode::new(&self.board.profile, mode) else { return };
-        if legal != wanted {
-            let (from, to) = (wanted.mode().refresh_hz(), mode.refresh_hz());
-            let why = format!("at {from:.3} Hz the UI {what}, so the rate is now {to:.3} Hz");
-            let error = Error::ModeRefused(why.clone());
-            self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
-            self.outbox.warn("UI's rate", Some(why));
-            self.details.note_request("the UI needs another refresh rate");
-            self.send_command(SequencerCommand::SetMode(legal));
-        }
-    }
-
     fn hold(&mut self, hold: Hold, reason: Option<String>) {
         self.send_command(SequencerCommand::Hold(hold, reason.is_some()));
         self.details.holds.insert(hold, reason.unwrap_or_default());
-    }
-
-    fn note_foreign_mode(&mut self, mode: Option<Mode>) {
-        self.foreign_mode = mode;
-        if let Some(mode) = mode
-            && let Err(limits) = LegalMode::new(&self.board.profile, mode)
-        {
-            self.details.illegal_mode = format!("{mode} ({limits})");
-            self.outbox.log(move || {
-                tracing::error!(modeline = %mode, limits, "another program set an illegal mode");
-            });
-        }
-    }
-
-    fn measured(&mut self, mode: Mode, rate: Option<MeasuredRate>) {
-        let Signal::Legal(on_wire) = self.sequencer.signal() else { return };
-        if on_wire.mode() == mode {
-            self.measured_hz = rate.map(|rate| rate.hertz);
-            let warning = rate.and_then(|rate| rate.warning(mode));
-            let legal = rate.is_none_or(|rate| rate.verdict != RateVerdict::Illegal);
-            if !legal {
-                self.details.illegal_rate = warning.clone().unwrap_or_default();
-            }
-            self.send_command(SequencerCommand::RateMeasured { mode: on_wire, legal });
-            self.outbox.warn("rate", warning);
-        }
     }
 
     /// Carries out every step that is due, and returns when the next will be.
@@ -467,69 +395,6 @@ impl<H: Hardware> Policy<H> {
             let _ = self.session.save(&requested);
             self.saved = requested;
         }
-    }
-
-    fn handle_sequencer_event(&mut self, event: SequencerEvent) {
-        let count = |counter: &mut u32| *counter = counter.saturating_add(1);
-        match event {
-            SequencerEvent::Edge { wire, active, at, intervals } => {
-                if (wire, active) == (Wire::Output(Output::Vdd), true) {
-                    count(&mut self.counters.power_ups);
-                }
-                for missed in
-                    trace::record(&self.board, (wire, active, at), intervals, &mut self.outbox)
-                {
-                    count(&mut self.counters.missed_limits);
-                    self.details.missed = missed;
-                }
-            }
-            SequencerEvent::Glitch(_) => count(&mut self.counters.lock_glitches),
-            SequencerEvent::LockLost => count(&mut self.counters.lock_losses),
-            SequencerEvent::Retraining(cause) => {
-                count(&mut self.counters.retrains);
-                self.log_remedy("cycling the signal", cause);
-            }
-            SequencerEvent::PowerCycling(cause) => {
-                count(&mut self.counters.recovery_cycles);
-                self.log_remedy("cycling the power", cause);
-            }
-            SequencerEvent::GaveUp(cause) => self.log_remedy("giving up", cause),
-            SequencerEvent::RetryingFault(cause) => {
-                let times = self.sequencer.fault_retries().iter().map(|at| at.0);
-                let _ = self.session.save(&FaultRetries(times.collect()));
-                self.log_remedy("trying again", cause);
-            }
-            SequencerEvent::DisplayHeld => {
-                let error = Error::DisplayHeld(self.details.holder.clone().unwrap_or_default());
-                self.callers.fail(
-                    &error,
-                    |goal| !matches!(goal, Goal::HandedBack),
-                    &mut self.outbox,
-                );
-                self.picture.fail(&error, &mut self.outbox);
-            }
-            SequencerEvent::ModeRefused => {
-                let error = Error::ModeRefused(match self.sequencer.state().1 {
-                    Reason::Error(cause @ Cause::IllegalRate) => self.details.cause(cause),
-                    _ => format!("the driver refused the mode: {}", self.details.display_error),
-                });
-                self.callers.fail(&error, |goal| matches!(goal, Goal::Mode(_)), &mut self.outbox);
-            }
-            SequencerEvent::I2cOpen => self.answer_i2c_caller(Ok(())),
-            SequencerEvent::I2cDenied => {
-                self.answer_i2c_caller(Err(match self.sequencer.wants_power() {
-                    true => {
-                        Error::Io(format!("cannot raise the pin: {}", self.details.switch_error))
-                    }
-                    false => self.status().not_powered(),
-                }))
-            }
-        }
-    }
-
-    fn log_remedy(&mut self, remedy: &'static str, cause: Cause) {
-        let cause = self.details.cause(cause);
-        self.outbox.log(move || tracing::warn!(remedy, cause, "{remedy}: {cause}"));
     }
 
     fn answer_i2c_caller(&mut self, outcome: Result<(), Error>) {
