@@ -39,7 +39,7 @@ pub use rest::RestCause;
 pub use rules::Rules;
 pub use settings::{
     DimWindow, EvidenceChoice, HeatSettings, LightSensorSettings, Measures, OnCold,
-    OnSensorFailure, RestAction, RestWindow, Settings, one_or_more,
+    OnSensorFailure, RestAction, RestWindow, Settings,
 };
 pub use snapshot::Snapshot;
 pub use still::{Area, Frame, Sight, Tile};

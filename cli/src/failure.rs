@@ -1,6 +1,5 @@
 //! panelctl's errors, and their messages: what failed, why, and what to do next.
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use paneld_panels::Diagnostic;
@@ -85,8 +84,7 @@ impl Failure {
         if let Self::ClosedPipe = self {
             return ExitCode::SUCCESS;
         }
-        let _ =
-            writeln!(io::stderr(), "error: {}", output::printable_lines(&self.explain(context)));
+        paneld_manual::print_error(&output::printable_lines(&self.explain(context)), context.json);
         ExitCode::FAILURE
     }
 }

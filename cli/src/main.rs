@@ -45,12 +45,13 @@ To try it without a panel:
   panelctl --user status";
 
 fn main() -> ExitCode {
-    let Program { command, context, generate } = Program::parse();
+    let Program { command, context, generate } = paneld_manual::parse_arguments::<Program>();
     if let Some(code) = generate.run::<Program>() {
         return code;
     }
     let Some(command) = command else {
-        Program::command().error(ErrorKind::MissingSubcommand, "a subcommand is required").exit()
+        let cause = "a subcommand is required";
+        paneld_manual::exit_with(&Program::command().error(ErrorKind::MissingSubcommand, cause))
     };
     match run(command, &context) {
         Ok(()) => ExitCode::SUCCESS,

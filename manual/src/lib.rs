@@ -1,9 +1,10 @@
-//! What the programs share at the command line: the layout of tables, and the hidden
+//! What the programs share at the command line: errors, the layout of tables, and the hidden
 //! `--generate man|bash|zsh|fish` flag with which packaging asks for a man page or completions.
 //!
 //! Flatten [`Generate`] into the program's arguments and call [`Generate::run`] first. A program
 //! with subcommands must declare them as optional, since the flag stands alone.
 
+mod errors;
 mod table;
 
 use std::io::{self, Write};
@@ -13,6 +14,7 @@ use clap::{Args, Command, CommandFactory, ValueEnum};
 use clap_complete::aot::{Bash, Fish, Zsh, generate};
 use clap_mangen::Man;
 
+pub use errors::{exit_with, parse_arguments, print_error};
 pub use table::table;
 
 #[derive(Debug, Clone, Args)]

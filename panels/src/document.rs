@@ -1,13 +1,14 @@
 //! A TOML file that remembers where each key stands, so that any later check can name the line.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, Deserializer};
+use toml::de::{DeTable, DeValue};
 
-use crate::{Diagnostic, closest_name, decode_text, read_limited};
+use crate::{Diagnostic, closest_name, decode_text, lenient, read_limited, typed};
 
 const SIZE_LIMIT_MIB: u32 = 1;
 
@@ -39,13 +40,18 @@ impl Mistake {
 impl Document {
     /// `name` stands for the file in messages.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        let mut text: String = text.into();
+        // TOML refuses a no-break space outside quotes, and it cannot be seen.
+        if text.contains(typed::is_odd_space) && DeTable::parse(&text).is_err() {
+            text = text.replace(typed::is_odd_space, " ");
+        }
+        Self { name: name.into(), text }
     }
 
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let text = decode_text(&name, &read_limited(path, SIZE_LIMIT_MIB)?)?;
-        Ok(Self { name, text })
+        Ok(Self::new(name, text))
     }
 
     pub fn name(&self) -> &str {
@@ -90,10 +96,11 @@ impl Document {
         &self,
         tree: Spanned<DeTable<'_>>,
     ) -> Result<T, Diagnostic> {
-        T::deserialize(Deserializer::from(tree.clone())).map_err(|error| {
-            let span = error.span().unwrap_or(0..0);
-            let key = key_at(tree.get_ref(), &span);
-            let (cause, remedy) = explain(error.message(), key.as_deref());
+        let root = Spanned::new(tree.span(), DeValue::Table(tree.into_inner()));
+        lenient::read(PhantomData::<T>, &root).map_err(|error| {
+            let span = error.span.unwrap_or(0..0);
+            let key = root.get_ref().as_table().and_then(|table| key_at(table, &span));
+            let (cause, remedy) = explain(&error.message, key.as_deref());
             Diagnostic::new(&self.name, Some(self.line_at(span.start)), cause, remedy)
         })
     }
@@ -155,6 +162,7 @@ fn plain(rust_type: &str) -> &str {
         "u16" => "a whole number from 0 to 65535",
         "u32" | "u64" | "usize" => "a whole number, 0 or more",
         "f64" => "a number",
+        "a string" => "text in quotes",
         "a sequence" => "a list in square brackets",
         other if other.starts_with("struct ") => "a table of keys",
         other => other,

@@ -28,11 +28,10 @@ impl Visitor<'_> for DurationVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Duration, E> {
-        // humantime reads "M" as months, where a typist means minutes.
-        match humantime::parse_duration(&text.trim().to_lowercase()) {
+        match crate::typed::duration(text) {
             Ok(duration) if duration <= LONGEST => Ok(duration),
             Ok(_) => Err(E::invalid_value(de::Unexpected::Str(text), &"at most a year")),
-            Err(_) => Err(E::invalid_value(de::Unexpected::Str(text), &self)),
+            Err(error) => Err(E::invalid_value(de::Unexpected::Str(text), &error.wanted)),
         }
     }
 }

@@ -18,6 +18,7 @@ mod diagnostic;
 mod document;
 pub mod duration;
 mod i2c;
+mod lenient;
 mod link;
 mod power;
 mod profile;
@@ -25,6 +26,7 @@ mod provenance;
 mod ratings;
 mod text;
 mod timing;
+pub mod typed;
 
 pub use auxiliary::{After, Auxiliary, Gap, Waits};
 pub use catalog::Catalog;

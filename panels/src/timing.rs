@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use serde::de::Error;
+use serde::de::{Error, IntoDeserializer};
 use serde::{Deserialize, Deserializer};
 
 use crate::Mistake;
@@ -206,7 +206,16 @@ where
 
 fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Bounds<u64>>, D::Error> {
     const MOST_BANDS: usize = 16;
-    let typed = Vec::<Bounds<f64>>::deserialize(deserializer)?;
+    let rows = Vec::<Vec<f64>>::deserialize(deserializer)?;
+    // [50, 60] may mean two rates, so it is not taken for all that lie between.
+    if rows.iter().any(|row| row.len() == 1) {
+        return Err(Error::custom(
+            "has a lone number, expected a list of [min, max] bands, such as [[47, 63]] or \
+             [[50, 50], [60, 60]]",
+        ));
+    }
+    let band = |row: Vec<f64>| Bounds::<f64>::deserialize(row.into_deserializer());
+    let typed = rows.into_iter().map(band).collect::<Result<Vec<_>, D::Error>>()?;
     if !(1..=MOST_BANDS).contains(&typed.len()) {
         return Err(Error::custom(format!(
             "has {} bands, expected 1 to {MOST_BANDS}, such as [[47, 63]]",

@@ -45,7 +45,7 @@ const NAMED: [(&str, Kind, &str); 20] = [
     ("highlights", Kind::Highlights, "moving highlights on black: local dimming"),
 ];
 
-/// Each pattern's name and what it is for. Any `#rrggbb` is a solid colour too.
+/// Each pattern's name and what it is for. Any `#rrggbb` or `#rgb` is a solid colour too.
 pub fn catalogue() -> impl Iterator<Item = (&'static str, &'static str)> {
     NAMED.iter().map(|&(name, _, purpose)| (name, purpose))
 }
@@ -64,16 +64,20 @@ impl FromStr for Kind {
     type Err = UnknownPattern;
 
     fn from_str(name: &str) -> Result<Self, UnknownPattern> {
-        let named = NAMED.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name));
+        let plain =
+            name.trim().to_ascii_lowercase().replace("gray", "grey").replace(['_', ' '], "-");
+        let named = NAMED.iter().find(|(known, ..)| *known == plain);
         named
             .map(|&(_, kind, _)| kind)
-            .or_else(|| hex_colour(name))
+            .or_else(|| hex_colour(&plain))
             .ok_or_else(|| UnknownPattern { name: name.chars().take(40).collect() })
     }
 }
 
 fn hex_colour(name: &str) -> Option<Kind> {
     let digits = name.strip_prefix('#')?;
+    let doubled: String = digits.chars().flat_map(|digit| [digit; 2]).take(8).collect();
+    let digits = if digits.len() == 3 { &doubled } else { digits };
     let well_formed = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
     u32::from_str_radix(digits, 16).ok().filter(|_| well_formed).map(solid)
 }

@@ -30,6 +30,7 @@ pub struct Display {
     /// A frozen UI is thawed as soon as paneld has the display.
     pub keep_running: bool,
     /// The unused virtual terminal that paneld switches to.
+    #[serde(deserialize_with = "terminal")]
     pub vt: u8,
     /// How long the UI has to release the display.
     #[serde(deserialize_with = "duration::optional")]
@@ -212,6 +213,11 @@ fn is_ui_service(unit: &str) -> bool {
     unit.strip_suffix(".service").is_some_and(|name| {
         name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name != "paneld"
     }) && unit.chars().all(allowed)
+}
+
+fn terminal<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error> {
+    u8::deserialize(deserializer)
+        .map_err(|_| de::Error::custom("is no terminal's number, expected a number from 1 to 63"))
 }
 
 fn rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rate>, D::Error> {

@@ -12,7 +12,6 @@ use super::{in_range, ms};
 #[non_exhaustive]
 pub struct Remote {
     /// The kernel's names for them, or paths of event devices. With none, nothing is read.
-    #[serde(deserialize_with = "paneld_care::one_or_more")]
     pub devices: Vec<String>,
     /// A key lifts a rest until this long after the last key.
     #[serde(deserialize_with = "duration::optional")]

@@ -99,9 +99,9 @@ impl<'de> Deserialize<'de> for Source {
             }
 
             fn visit_str<E: de::Error>(self, word: &str) -> Result<Source, E> {
-                Ok(match &*word.to_lowercase().replace(['_', ' '], "-") {
-                    "always-on" => Source::AlwaysOn,
-                    "kernel" => Source::Kernel,
+                Ok(match paneld_panels::typed::name(word, &["always-on", "kernel"]) {
+                    Some("always-on") => Source::AlwaysOn,
+                    Some("kernel") => Source::Kernel,
                     _ => Source::Gpio(Line { name: Some(word.to_owned()), ..Line::default() }),
                 })
             }

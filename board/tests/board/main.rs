@@ -4,6 +4,7 @@ mod auxiliaries;
 mod config;
 mod light;
 mod lines;
+mod spelling;
 mod supply;
 mod warnings;
 

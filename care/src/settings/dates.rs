@@ -3,10 +3,8 @@
 use std::ops::RangeInclusive;
 
 use jiff::civil::Date;
-use serde::Deserializer;
 use serde::de::{Error, Unexpected};
-
-use super::one_or_more;
+use serde::{Deserialize, Deserializer};
 
 const WANTED: &str = r#"a date such as "2027-12-24", month and day such as "12-25" for every year, or a range such as "2027-08-01..2027-08-15""#;
 /// It has every month and day.
@@ -60,7 +58,7 @@ fn date(text: &str) -> Option<(Date, bool)> {
 }
 
 pub(super) fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Dates>, D::Error> {
-    let texts = one_or_more(deserializer)?;
+    let texts = Vec::<String>::deserialize(deserializer)?;
     if texts.is_empty() {
         return Err(Error::invalid_length(0, &"at least one date, or no `dates`"));
     }

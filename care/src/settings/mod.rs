@@ -3,7 +3,6 @@
 mod dates;
 mod heat;
 mod light;
-mod list;
 mod review;
 mod window;
 
@@ -16,7 +15,6 @@ use serde::Deserialize;
 
 pub use heat::{HeatSettings, Measures, OnCold, OnSensorFailure};
 pub use light::LightSensorSettings;
-pub use list::one_or_more;
 pub(crate) use window::When;
 pub use window::{DimWindow, RestAction, RestWindow};
 

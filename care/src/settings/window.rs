@@ -3,12 +3,11 @@
 use std::fmt;
 
 use jiff::civil::{Date, Time, Weekday};
-use paneld_panels::Mistake;
+use paneld_panels::{Mistake, typed};
 use serde::de::{Error, Unexpected};
 use serde::{Deserialize, Deserializer};
 
 use super::dates::{self, Dates};
-use super::one_or_more;
 
 const MAX_WINDOWS: usize = 64;
 const DAY_NAMES: [&str; 7] =
@@ -136,7 +135,7 @@ fn optional_time<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Ti
 }
 
 fn days<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<[bool; 7]>, D::Error> {
-    let names = one_or_more(deserializer)?;
+    let names = Vec::<String>::deserialize(deserializer)?;
     if names.is_empty() {
         return Err(Error::invalid_length(0, &"at least one day, or no `days` for every day"));
     }
@@ -160,15 +159,8 @@ fn day_index(name: &str) -> Option<usize> {
 }
 
 pub(super) fn time_of_day<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Time, D::Error> {
-    const WANTED: &str = r#"a time of day in quotes, from "00:00" to "24:00""#;
-    let text = String::deserialize(deserializer)
-        .map_err(|_| Error::invalid_type(Unexpected::Other("not text"), &WANTED))?;
-    let parts: Option<Vec<i8>> = text.trim().split(':').map(|part| part.parse().ok()).collect();
-    let time = match parts.as_deref() {
-        Some([24, 0] | [24, 0, 0]) => Some(Time::midnight()),
-        Some(&[hour, minute]) => Time::new(hour, minute, 0, 0).ok(),
-        Some(&[hour, minute, second]) => Time::new(hour, minute, second, 0).ok(),
-        _ => None,
-    };
-    time.ok_or_else(|| Error::invalid_value(Unexpected::Str(&text), &WANTED))
+    let text = String::deserialize(deserializer)?;
+    let [hour, minute, second] = typed::time_of_day(&text)
+        .map_err(|error| Error::invalid_value(Unexpected::Str(&text), &error.wanted))?;
+    Time::new(hour, minute, second, 0).map_err(Error::custom)
 }

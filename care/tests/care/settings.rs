@@ -20,7 +20,7 @@ fn each_mistake_is_named() {
         ("longest_on_rest = '1h'", "longest_on = "),
         ("shift_pixels = 65", "from 0 to 64"),
         ("rest = [{ from = '25:00', to = '03:00' }]", "a time of day"),
-        ("rest = [{ from = 02:00:00, to = '03:00' }]", "in quotes"),
+        ("rest = [{ from = 2, to = '03:00' }]", "in quotes"),
         ("rest = [{ from = '02:00', to = '03:00', days = ['mo'] }]", "mon-fri"),
         ("rest = [{ from = '02:00', to = '03:00', days = [] }]", "at least one day"),
         ("rest = [{ from = '02:00' }]", "`to` is missing in window 1"),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use paneld_dbus::BacklightProxy;
 
 use crate::properties::{BACKLIGHT, Properties};
-use crate::{Context, Failure, Outcome};
+use crate::{Context, Failure, Outcome, output};
 
 /// Show or set the brightness, from 0 to 100
 ///
@@ -21,7 +21,7 @@ pub struct Args {
     #[arg(value_name = "PERCENT", allow_hyphen_values = true, value_parser = level)]
     level: Option<Level>,
     /// Fade over this time, such as 500ms [default: as configured]
-    #[arg(long, value_name = "TIME", requires = "level", value_parser = humantime::parse_duration)]
+    #[arg(long, value_name = "TIME", requires = "level", value_parser = paneld_panels::typed::duration)]
     fade: Option<Duration>,
 }
 
@@ -32,7 +32,7 @@ enum Level {
 }
 
 fn level(text: &str) -> Result<Level, &'static str> {
-    let number = text.trim().trim_end_matches('%').trim_end();
+    let number = text.trim().trim_end_matches('%').trim_end().replace('−', "-");
     match number.parse() {
         Ok(change @ -100..=100) if number.starts_with(['+', '-']) => Ok(Level::By(change)),
         Ok(percent @ 0..=100) => Ok(Level::To(percent.unsigned_abs())),
@@ -45,6 +45,17 @@ impl Args {
         let bus = context.connect().await?;
         if let Some(level) = self.level {
             let proxy = BacklightProxy::new(&bus).await?;
+            if let Level::By(step) = level {
+                // Only for the note. The daemon takes the step from the level that it has then.
+                let from = Properties::read(&bus, BACKLIGHT).await?.number("brightness")?;
+                let wanted = from + f64::from(step);
+                let limited = wanted.clamp(0.0, 100.0);
+                if limited != wanted {
+                    output::note(&format!(
+                        "{from} {step:+} is out of range, so it stops at {limited}"
+                    ));
+                }
+            }
             match (level, self.fade.map(|fade| fade.as_millis().try_into().unwrap_or(u32::MAX))) {
                 (Level::To(percent), Some(time)) => proxy.fade_brightness(percent, time).await?,
                 (Level::To(percent), None) => proxy.set_brightness(percent).await?,

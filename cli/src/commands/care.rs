@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::time::{Duration, Instant, SystemTime};
 
-use humantime::{format_duration, parse_duration};
+use humantime::format_duration;
 use paneld_care::jiff::{Timestamp, tz::TimeZone};
 use paneld_dbus::CareProxy;
 use serde_json::Value;
@@ -52,7 +52,7 @@ struct Inhibit {
     #[arg(long, default_value = "panelctl")]
     who: String,
     /// At most this long, such as 45min [default: the config's inhibit_limit]
-    #[arg(long = "for", value_name = "TIME", value_parser = parse_duration)]
+    #[arg(long = "for", value_name = "TIME", value_parser = paneld_panels::typed::duration)]
     length: Option<Duration>,
     /// The command to run, with its arguments
     #[arg(last = true)]
@@ -103,6 +103,16 @@ impl Inhibit {
     async fn hold(self, proxy: &CareProxy<'_>) -> Outcome {
         let seconds = self.length.map_or(0, |length| length.as_secs_f64().ceil().max(1.0) as u32);
         proxy.inhibit(&self.who, &self.why, seconds).await?;
+        // The end is known to a second, and the call itself took time.
+        if let Some(left) =
+            seconds_left(proxy).await?.filter(|left| left + 5.0 < f64::from(seconds))
+        {
+            let left = if left < 120.0 { left.round() } else { (left / 60.0).round() * 60.0 };
+            note(&format!(
+                "care.inhibit_limit cuts this inhibit to about {}",
+                format_seconds(left)
+            ));
+        }
         let Some((program, arguments)) = self.command.split_first() else {
             note("care is deferred while this runs");
             return until_released(proxy).await;
@@ -119,12 +129,20 @@ impl Inhibit {
     }
 }
 
-/// The daemon ends an inhibit when its time is up, and forgets it in a restart.
-async fn until_released(proxy: &CareProxy<'_>) -> Outcome {
+/// How long this connection's inhibit has left, if it has one.
+async fn seconds_left(proxy: &CareProxy<'_>) -> Result<Option<f64>, Failure> {
     let bus = proxy.inner().connection();
     let own_name = bus.unique_name().map(ToString::to_string).unwrap_or_default();
-    let is_ours = |held: &Value| held[2] == *own_name;
-    while Properties::read(bus, CARE).await?.array("inhibitors")?.iter().any(is_ours) {
+    let is_ours = |held: &&Value| held[2] == *own_name;
+    let care = Properties::read(bus, CARE).await?;
+    let ends = care.array("inhibitors")?.iter().find(is_ours).and_then(|held| held[3].as_f64());
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+    Ok(ends.map(|ends| (ends - now).max(0.0)))
+}
+
+/// The daemon ends an inhibit when its time is up, and forgets it in a restart.
+async fn until_released(proxy: &CareProxy<'_>) -> Outcome {
+    while seconds_left(proxy).await?.is_some() {
         tokio::time::sleep(Duration::from_secs(1)).await;
     }
     Ok(())

@@ -23,11 +23,11 @@ Examples:
   panelctl pattern '#404040' --for 2min --no-wait
   panelctl pattern ramps --png ramps.png --panel P500QVN04.0")]
 pub struct Args {
-    /// A pattern from the list, or a colour as #rrggbb
+    /// A pattern from the list, or a colour as #rrggbb or #rgb
     name: Option<String>,
     /// How long to show it: up to 5min if it is still, and 1h if it moves
     #[arg(long = "for", value_name = "TIME", default_value = "10s", requires = "name")]
-    #[arg(value_parser = humantime::parse_duration)]
+    #[arg(value_parser = paneld_panels::typed::duration)]
     time: Duration,
     /// Return as soon as the pattern is up
     #[arg(long, requires = "name")]

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use clap::ArgAction;
 use clap::builder::BoolishValueParser;
-use humantime::parse_duration;
 use paneld_dbus::SimulatorProxy;
+use paneld_panels::typed;
 
 use crate::properties::{Properties, SIMULATOR};
 use crate::{Context, Failure, Outcome};
@@ -35,12 +35,12 @@ enum Fault {
     LoseLock,
     /// Drop the lock for a time, such as 2ms
     Pulse {
-        #[arg(value_parser = parse_duration)]
+        #[arg(value_parser = typed::duration)]
         time: Duration,
     },
     /// Make each modeset take this long, such as 80ms
     SlowModeset {
-        #[arg(value_parser = parse_duration)]
+        #[arg(value_parser = typed::duration)]
         time: Duration,
     },
     /// Make the next operations on an output fail
@@ -67,12 +67,12 @@ enum Fault {
     },
     /// Set what the sensor reads; an impossible value such as -273 makes it fail
     Temperature {
-        #[arg(allow_negative_numbers = true)]
+        #[arg(allow_hyphen_values = true, value_parser = typed::number)]
         celsius: f64,
     },
     /// Set what the light sensor reads; a negative value makes it fail
     Light {
-        #[arg(allow_negative_numbers = true)]
+        #[arg(allow_hyphen_values = true, value_parser = typed::number)]
         lux: f64,
     },
     /// Press a key of the remote control, which the config has to name

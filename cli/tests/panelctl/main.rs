@@ -11,5 +11,6 @@ mod pictures;
 mod released;
 mod signs;
 mod simulating;
+mod typing;
 mod vcom;
 mod watching;

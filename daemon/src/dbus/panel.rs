@@ -100,7 +100,7 @@ impl Panel {
         #[zbus(connection)] bus: &Connection,
     ) -> Result<(), Error> {
         let target = match rate {
-            "default" => self.usual(),
+            rate if rate.trim().eq_ignore_ascii_case("default") => self.usual(),
             rate => Target::Rate(parse_rate(rate)?),
         };
         self.set_mode(bus, target).await

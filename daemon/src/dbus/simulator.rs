@@ -33,7 +33,7 @@ fn at_most(value: u32, limit: u32, unit: &str) -> Result<u64, Error> {
 fn named<T: FromStr + VariantNames>(what: &str, name: &str) -> Result<T, Error> {
     let unknown =
         |_| invalid(format!("unknown {what} {name:?}: use one of {}", T::VARIANTS.join(", ")));
-    bounded(name)?.parse().map_err(unknown)
+    paneld_panels::typed::name(bounded(name)?, T::VARIANTS).unwrap_or(name).parse().map_err(unknown)
 }
 
 impl Faults {

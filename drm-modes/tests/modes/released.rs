@@ -27,7 +27,10 @@ fn the_shipped_panels_get_the_same_modes_and_nearest_rates() {
         let output = run_with_json(words(&format!("solve {args}")));
         let now = match serde_json::from_slice::<serde_json::Value>(&output.stdout) {
             Ok(solved) => solved["modeline"].as_str().unwrap().to_owned(),
-            Err(_) => String::from_utf8(output.stderr).unwrap(),
+            Err(_) => {
+                let refusal: serde_json::Value = serde_json::from_slice(&output.stderr).unwrap();
+                refusal["remedy"].as_str().or(refusal["error"].as_str()).unwrap().to_owned()
+            }
         };
         assert_eq!(now.lines().last().unwrap().trim(), released, "{args}");
     }

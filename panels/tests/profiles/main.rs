@@ -4,6 +4,7 @@ mod auxiliaries;
 mod encodings;
 mod mistakes;
 mod shipped;
+mod typed;
 
 use paneld_panels::{Diagnostic, Document, Profile};
 

@@ -48,10 +48,10 @@ pub struct Args {
     #[arg(long, value_name = "CODE", allow_negative_numbers = true)]
     to: Option<Value>,
     /// The wait between setting a code and reading the meter
-    #[arg(long, value_name = "TIME", default_value = "200ms", value_parser = humantime::parse_duration)]
+    #[arg(long, value_name = "TIME", default_value = "200ms", value_parser = paneld_panels::typed::duration)]
     settle: Duration,
     /// How long one reading may take
-    #[arg(long, value_name = "TIME", default_value = "30s", value_parser = humantime::parse_duration)]
+    #[arg(long, value_name = "TIME", default_value = "30s", value_parser = paneld_panels::typed::duration)]
     meter_timeout: Duration,
 }
 

@@ -79,7 +79,7 @@ impl Args {
                 context.result(&result, || format!("{value}\n"))
             }
             Action::Set { value } => {
-                let value = value.code(&vcom, Overflow::Clamp).await?;
+                let value = value.code(&vcom, Overflow::ClampAndSay).await?;
                 vcom.preview(value).await?;
                 let timeout = preview_timeout(&Properties::read(&bus, VCOM).await?)?;
                 let result = json!({ "value": value, "previewing": true });

@@ -18,7 +18,9 @@ pub enum Value {
 /// What to do with a step that leaves the chip's range.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Overflow {
+    /// For keys, where the code that is shown says enough.
     Clamp,
+    ClampAndSay,
     /// For a store, which must not be spent on a code that nobody asked for.
     Refuse,
 }
@@ -60,6 +62,11 @@ impl Value {
                         "nothing was stored: VCOM {from} {step:+} is out of range\n  \
                          give a step that ends within 0 to {max}"
                     )));
+                }
+                if overflow == Overflow::ClampAndSay && i16::from(code) != wanted {
+                    let note =
+                        format!("VCOM {from} {step:+} is out of range, so it stops at {code}");
+                    crate::output::note(&note);
                 }
                 Ok(code)
             }

@@ -10,7 +10,6 @@ mod show;
 mod soc;
 mod solve;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
@@ -50,7 +49,7 @@ enum Command {
     Export(export::Args),
 }
 
-/// An error is printed after `error: ` on stderr, and the program exits with 1.
+/// An error is printed on stderr, and the program exits with 1.
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 /// The PANEL argument.
@@ -68,12 +67,13 @@ impl Panel {
 }
 
 fn main() -> ExitCode {
-    let program = Program::parse();
+    let program = paneld_manual::parse_arguments::<Program>();
     if let Some(code) = program.generate.run::<Program>() {
         return code;
     }
     let Some(command) = program.command else {
-        Program::command().error(ErrorKind::MissingSubcommand, "a subcommand is required").exit()
+        let cause = "a subcommand is required";
+        paneld_manual::exit_with(&Program::command().error(ErrorKind::MissingSubcommand, cause))
     };
     let output = Output { json: program.json };
     let outcome = match command {
@@ -87,7 +87,7 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            let _ = writeln!(io::stderr(), "error: {error}");
+            paneld_manual::print_error(&error.to_string(), program.json);
             ExitCode::FAILURE
         }
     }

@@ -27,7 +27,7 @@ pub struct Soc {
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim().trim_end_matches('%').trim_end().replace(',', ".").parse().ok();
+    let number = paneld_panels::typed::number(text.trim().trim_end_matches('%')).ok();
     number
         .filter(|n| (0.0..=10.0).contains(n))
         .ok_or("write a percentage from 0 to 10, such as 0.5")
