@@ -41,6 +41,8 @@ pub struct Saved {
     pub(crate) tile_sample: TileSample,
     pub(crate) owed: Duration,
     pub(crate) overrun: bool,
+    #[serde(default)]
+    pub(crate) grace_ends: Option<Duration>,
     pub(crate) ageing_left: Duration,
     pub(crate) usage: Usage,
     pub(crate) heat: Level,
@@ -61,9 +63,9 @@ impl Saved {
 
     /// Whether more has happened since `earlier` than the passing of time.
     pub fn owes_differently(&self, earlier: &Self) -> bool {
-        let events = |Self { record, owed, overrun, heat, cold, usage, .. }: &Self| {
+        let events = |Self { record, owed, overrun, grace_ends, heat, cold, usage, .. }: &Self| {
             let counts = (record.cycles, record.lock_losses, record.refreshes);
-            (counts, owed.is_zero(), *overrun, *heat, *cold, usage.flags())
+            (counts, owed.is_zero(), *overrun, grace_ends.is_some(), *heat, *cold, usage.flags())
         };
         self.runs_differently(earlier) || events(self) != events(earlier)
     }

@@ -47,6 +47,9 @@ pub(crate) struct Refresh {
     /// The picture on which the refresh began is still up, so the remainder may run early. A new
     /// picture may be a long shot in a film, so it gets the whole limit first.
     pub same_picture: bool,
+    /// The still time at which this picture's grace runs out, once the UI has been warned. A restart
+    /// or a break in the picture ends the warning, and the next one must not start the grace again.
+    pub grace_ends: Option<Duration>,
     /// When last checked, no refresh could have begun, as under an inhibit.
     pub blocked: bool,
     /// This still picture has been counted as an overrun.
@@ -67,10 +70,19 @@ impl Refresh {
         Self::warn_after(rules).saturating_add(rules.inhibit_limit)
     }
 
-    /// The grace time of a warning given now. One that is late, after a restart or a short
+    /// Warns the UI at `now`, and returns the grace time that it gets.
+    pub fn warn(&mut self, rules: &Rules, now: Duration, still_for: Duration) -> Duration {
+        let whole = Self::grace(rules, still_for);
+        let grace =
+            self.grace_ends.get_or_insert(still_for + whole).saturating_sub(still_for).min(whole);
+        self.phase = Phase::Warned(now + grace);
+        grace
+    }
+
+    /// The grace time of a first warning given now. One that is late, after a restart or a short
     /// inhibit, gets only what is left of the limit. Once the limit has long been passed, as under
     /// a long inhibit, hurrying saves little and the UI gets the whole time.
-    pub fn grace(rules: &Rules, still_for: Duration) -> Duration {
+    fn grace(rules: &Rules, still_for: Duration) -> Duration {
         if still_for > rules.static_limit + rules.grace {
             return rules.grace;
         }

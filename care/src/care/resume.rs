@@ -26,6 +26,7 @@ impl Care {
             tile_sample: self.stillness.tile_sample(),
             owed: self.refresh.owed,
             overrun: self.refresh.overrun,
+            grace_ends: self.refresh.grace_ends,
             ageing_left: self.ageing_left,
             usage: self.schedule.usage.clone(),
             heat: self.heat.measured,
@@ -66,6 +67,7 @@ impl Care {
             Stillness::resumed(saved.still_for, saved.tile_sample.clone(), &care.rules);
         care.refresh.owed = saved.owed.min(2 * care.rules.refresh);
         care.refresh.overrun = saved.overrun;
+        care.refresh.grace_ends = saved.grace_ends;
         care.ageing_left = saved.ageing_left.min(care.rules.ageing);
         care.schedule = Schedule::resumed(saved.usage.clone());
         care

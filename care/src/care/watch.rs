@@ -23,8 +23,7 @@ impl Care {
         let due_in = self.refresh.due_in(&self.rules, now, still_for);
         let due = due_in.is_zero() && !self.stillness.moving && self.may_refresh();
         if due && self.refresh.phase == Phase::Watching {
-            let grace = Refresh::grace(&self.rules, still_for);
-            self.refresh.phase = Phase::Warned(now + grace);
+            let grace = self.refresh.warn(&self.rules, now, still_for);
             self.events.push(CareEvent::RefreshDue(grace));
         }
         let mut wait = self.jittered(self.rules.poll_interval * 2 / 3..self.rules.poll_interval);
@@ -86,6 +85,9 @@ impl Care {
         let still_for = self.stillness.still_for();
         self.refresh.same_picture &= !self.stillness.moving;
         self.refresh.overrun &= still_for >= self.rules.static_limit;
+        if self.is_deferred() || still_for < Refresh::warn_after(&self.rules) {
+            self.refresh.grace_ends = None;
+        }
         // When whatever held back a refresh ends, the next regular poll may be 15 seconds away.
         let blocked = !self.may_refresh();
         let unblocked = std::mem::replace(&mut self.refresh.blocked, blocked) && !blocked;
@@ -110,6 +112,7 @@ impl Care {
 
     pub(super) fn begin_refresh(&mut self, length: Duration) {
         self.refresh.owed = length;
+        self.refresh.grace_ends = None;
         self.refresh.phase = Phase::Refreshing;
     }
 

@@ -66,6 +66,34 @@ fn a_restart_in_the_grace_time_does_not_begin_it_again() {
 }
 
 #[test]
+fn the_grace_after_a_long_inhibit_is_given_once() {
+    let breaks: [fn(&mut Television); 2] = [Television::restart, |tv| {
+        tv.wanted_on = false;
+        tv.run(SECOND);
+        tv.wanted_on = true;
+    }];
+    for interrupt in breaks {
+        let mut tv = Television::new("", Scene::Menu);
+        tv.care.inhibit(":1.1", "slides", "a talk", 2 * LIMIT).unwrap();
+        tv.run(2 * LIMIT + 8 * SECOND);
+        interrupt(&mut tv);
+        tv.run(8 * SECOND);
+        interrupt(&mut tv);
+        let left = tv.taken_within(HOUR).unwrap();
+        assert!((3 * SECOND..=5 * SECOND).contains(&left), "{left:?}");
+    }
+}
+
+#[test]
+fn a_new_inhibit_in_the_grace_time_is_followed_by_a_whole_one() {
+    let mut tv = Television::new("", Scene::Menu);
+    tv.care.inhibit(":1.1", "slides", "a talk", 2 * LIMIT).unwrap();
+    tv.run(2 * LIMIT + 8 * SECOND);
+    tv.care.inhibit(":1.1", "slides", "questions", LIMIT).unwrap();
+    assert!(tv.taken_within(HOUR).unwrap() >= LIMIT + 20 * SECOND);
+}
+
+#[test]
 fn a_picture_that_outlasts_the_limit_at_all_is_an_overrun() {
     let mut tv = Television::new("", Scene::Menu);
     tv.care.inhibit(":1.1", "slides", "a talk", LIMIT + SECOND).unwrap();
