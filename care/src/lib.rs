@@ -29,8 +29,6 @@ pub use clock::Now;
 pub use evidence::{Evidence, Source};
 pub use heat::HeatState;
 pub use inhibit::{Inhibit, InhibitError};
-/// Its time zones and times are part of this interface.
-pub use jiff;
 pub use light::{Ceiling, CeilingCause, LightSensorState};
 pub use record::{Record, SAVE_EVERY, Saved};
 pub use refresh::{CareEvent, Outcome};

@@ -42,6 +42,7 @@ Examples:
 
 To try it without a panel:
   paneld --simulate P500QVN04.0 &
+  until panelctl --user on; do sleep 1; done
   panelctl --user status";
 
 fn main() -> ExitCode {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::time::{Duration, Instant, SystemTime};
 
 use humantime::format_duration;
-use paneld_care::jiff::{Timestamp, tz::TimeZone};
+use jiff::{Timestamp, tz::TimeZone};
 use paneld_dbus::CareProxy;
 use serde_json::Value;
 

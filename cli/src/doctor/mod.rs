@@ -3,6 +3,7 @@
 mod access;
 mod display;
 mod finding;
+mod inputs;
 mod tree;
 mod wiring;
 
@@ -70,6 +71,8 @@ fn examine_board(board: &Board, config: &Path, is_lit: bool) -> Vec<Finding> {
     examination.status_files();
     examination.dimmer();
     examination.i2c_adapter();
+    examination.sensors();
+    examination.input_devices();
     examination.display(is_lit);
     examination.device_tree();
     examination.hazards();

@@ -48,6 +48,34 @@ fn doctor_reports_every_missing_line_and_every_assumed_value() {
 }
 
 #[test]
+fn doctor_looks_for_the_sensors_and_the_input_devices() {
+    let bench = Bench::empty();
+    let folder = bench.path("sensor");
+    let config = format!(
+        "{ABSENT_LINES}\n[backlight]\ndevice = 'none'\n[backlight.sensor]\ndevice = {folder:?}\n\
+         curve = [[0, 10], [100, 100]]\n[care.heat]\nsensor = {:?}\n[remote]\ndevices = ['NO SUCH 3']",
+        folder.join("temp")
+    );
+    bench.write("board.toml", &config);
+    let find = |check| findings(&bench, "board.toml", check)[0].clone();
+    let sensors = || ["backlight.sensor.device", "care.heat.sensor"].map(find);
+    for missing in sensors() {
+        assert_eq!(missing["result"], "fail");
+        assert_has(missing["detail"].as_str().unwrap(), "there is no file");
+    }
+    let remote = find("remote.devices");
+    assert_eq!(remote["result"], "warn");
+    assert_eq!(remote["detail"], "waiting for the input device \"NO SUCH 3\"");
+
+    fs::create_dir(&folder).unwrap();
+    let files = ["in_illuminance_raw", "temp"].map(|name| folder.join(name));
+    files.iter().for_each(|file| fs::write(file, "20").unwrap());
+    for (found, file) in sensors().iter().zip(files) {
+        assert_eq!((&found["result"], found["detail"].as_str()), (&"ok".into(), file.to_str()));
+    }
+}
+
+#[test]
 fn doctor_reports_a_running_daemons_fault_and_its_other_panel() {
     let bench = Bench::lit_with("P500QVN04.0", "[link]\nretrains = 0\npower_cycles = 0");
     bench.ok(&["simulate", "lock", "no"]);

@@ -1,11 +1,9 @@
 //! Reads a hwmon, thermal-zone or IIO sensor. It is found anew each time, so it may come late or go.
 
-mod iio;
-
 use std::io;
 use std::path::Path;
 
-use paneld_board::devices::{find_sensor, read_sensor_file};
+use paneld_board::devices::{IIO_DEVICES, find_sensor, read_lux, read_sensor_file};
 
 use crate::ports::{DeviceResult, During, Sensor};
 
@@ -17,7 +15,7 @@ impl Sensor for SysfsSensor {
     }
 
     fn read_lux(&self, name: &str) -> DeviceResult<f64> {
-        iio::read_lux(Path::new("/sys/bus/iio/devices"), name).during("read it")
+        read_lux(Path::new(IIO_DEVICES), name).during("read it")
     }
 }
 

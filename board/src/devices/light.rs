@@ -4,15 +4,20 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use paneld_board::devices::read_sensor_file;
+use super::read_sensor_file;
 
+pub const IIO_DEVICES: &str = "/sys/bus/iio/devices";
 /// A channel's files have its index only if the driver gives it one.
 const CHANNELS: [&str; 2] = ["in_illuminance", "in_illuminance0"];
 
-/// Reads a sensor by its path, or by its name or label under `devices`, which is /sys/bus/iio/devices.
-pub fn read_lux(devices: &Path, sensor: &str) -> io::Result<f64> {
+/// The file of a sensor, by its path, or by its name or label under `devices`, which is [`IIO_DEVICES`].
+pub fn find_light_sensor(devices: &Path, sensor: &str) -> io::Result<PathBuf> {
     let path = if sensor.starts_with('/') { sensor.into() } else { find(devices, sensor)? };
-    let file = if path.is_dir() { channel_file(&path)? } else { path };
+    if path.is_dir() { channel_file(&path) } else { Ok(path) }
+}
+
+pub fn read_lux(devices: &Path, sensor: &str) -> io::Result<f64> {
+    let file = find_light_sensor(devices, sensor)?;
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     let Some(channel) = name.strip_suffix("_raw") else { return number(&file) };
     // A scale or an offset that all channels of a type share has no index.
