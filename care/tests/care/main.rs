@@ -1,7 +1,9 @@
 //! Care in virtual time.
 #![allow(clippy::unwrap_used)]
 
+mod board;
 mod clients;
+mod healing;
 mod heat;
 mod light;
 mod limit;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use paneld_care::OwnPicture;
 
+use crate::healing::Healing;
 use crate::scene::{MOVING, Scene};
 use crate::television::Television;
 use crate::{HOUR, MINUTE, SECOND};
@@ -26,6 +27,9 @@ pub const CONFIG: &str = r#"
 
 const LIMIT: Duration = Duration::from_secs(300);
 const GRACE: Duration = Duration::from_secs(20);
+/// The most that lighting a sound panel may take: VDD's decay and off time, recovery's backoff, and
+/// the waits of the power-on.
+const LIGHTING: Duration = Duration::from_secs(4);
 /// Summer time in Berlin in 2027, in seconds since 1970.
 const SUMMER: std::ops::Range<u64> = 1_806_195_600..1_824_944_400;
 
@@ -42,6 +46,9 @@ pub struct Oracle {
     pub machine_down: bool,
 
     pub powered: Duration,
+    pub healing: Healing,
+    /// The longest that the panel was dark when it should and could have been lit.
+    pub longest_wait: Duration,
     pub takeovers: u64,
     pub longest_plain_spell: Duration,
     /// How often the ceiling was found right, for the schedule, the sensor and a dead sensor.
@@ -49,6 +56,9 @@ pub struct Oracle {
     picture: Option<(Scene, u32)>,
     was_showing: bool,
     spell: Duration,
+    /// The grace time after an inhibit cannot begin while the panel is dark.
+    grace_put_off: Duration,
+    waited: Duration,
     off_for: Duration,
     on_for: Duration,
     day: u64,
@@ -94,11 +104,12 @@ impl Oracle {
         if !tv.clock_set {
             self.undated_at = last;
         }
+        self.watch_darkness(tv, length, last);
         if tv.powered {
             self.watch_use(tv, length, last);
             self.watch_light(tv);
         } else {
-            self.watch_rest(tv, length, last);
+            self.watch_rest(length);
         }
     }
 
@@ -115,16 +126,20 @@ impl Oracle {
         if std::mem::replace(&mut self.picture, picture) != picture || self.off_for >= LIMIT {
             self.spell = Duration::ZERO;
         }
+        let end = tv.time + length;
+        let grace_ends = self.inhibited_until.max(self.grace_put_off) + GRACE + 2 * SECOND;
+        if !tv.lit {
+            self.restarted_at = end;
+            if tv.time <= grace_ends {
+                self.grace_put_off = end;
+            }
+        }
         if !tv.powered {
             return;
         }
         self.spell = if moves || showing { Duration::ZERO } else { self.spell + length };
-        let end = tv.time + length;
-        if !self.off_for.is_zero() {
-            self.restarted_at = tv.time;
-        }
         // After an inhibit comes a warning. After a break come a few quick looks.
-        if end <= self.inhibited_until + GRACE + 2 * SECOND {
+        if end <= grace_ends {
             assert!(self.spell <= LIMIT + HOUR + 2 * MINUTE, "inhibited for {:?}", self.spell);
         } else if end > self.restarted_at + 2 * SECOND {
             assert!(self.spell <= LIMIT, "{:?} stood {:?} at {end:?}", tv.scene, self.spell);
@@ -140,9 +155,9 @@ impl Oracle {
         if std::mem::replace(&mut self.day, local_seconds(last) / 86_400) != self.day {
             self.used_today = length.min(SECOND * (local_seconds(last) % 86_400) as u32);
         }
-        // A restart may fall across an edge.
-        let slack = SECOND / 5;
-        let trespass = tv.clock_set && in_window(last) && in_window(last - slack);
+        // Going off in order takes a quarter of a second, and a restart may fall across it.
+        let slack = SECOND * 7 / 10;
+        let trespass = last > self.undated_at + slack && in_window(last) && in_window(last - slack);
         assert!(!trespass, "powered in a rest window at {last:?}");
         let deferral = if tv.time <= self.inhibited_until { HOUR } else { Duration::ZERO };
         assert!(self.on_for <= 9 * HOUR + deferral + slack, "on for {:?}", self.on_for);
@@ -168,7 +183,11 @@ impl Oracle {
         self.light_checks[kind] += 1;
     }
 
-    fn watch_rest(&mut self, tv: &Television, length: Duration, last: Duration) {
+    /// The panel is lit whenever it should be and can be.
+    fn watch_darkness(&mut self, tv: &Television, length: Duration, last: Duration) {
+        if tv.lit {
+            return self.waited = Duration::ZERO;
+        }
         let clock_in_doubt = last < self.undated_at + 24 * HOUR;
         let worn_out = self.on_for >= 9 * HOUR && self.off_for + length <= 15 * MINUTE + SECOND;
         let spent =
@@ -180,7 +199,14 @@ impl Oracle {
             || spent
             || clock_in_doubt
             || tv.time < self.hot_until.max(self.cold_until) + 17 * SECOND;
-        assert!(has_reason, "off for no reason from {:?} for {length:?}: {self:?}", tv.time);
+        let is_loose = tv.board.as_ref().is_some_and(|board| last < board.loose_until);
+        let cannot = self.healing.due.map_or(is_loose, |retry| last < retry);
+        self.waited = if has_reason || cannot { Duration::ZERO } else { self.waited + length };
+        self.longest_wait = self.longest_wait.max(self.waited);
+        assert!(self.waited <= LIGHTING, "dark for no reason at {last:?}: {self:?}");
+    }
+
+    fn watch_rest(&mut self, length: Duration) {
         self.off_for += length;
         if self.off_for >= 15 * MINUTE {
             self.on_for = Duration::ZERO;

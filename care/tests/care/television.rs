@@ -1,4 +1,4 @@
-//! A television that obeys care at once, with an oracle watching its screen.
+//! A television that obeys care at once, or through the sequencer, with an oracle watching its screen.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
@@ -7,8 +7,10 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use paneld_care::*;
 use paneld_panels::{Catalog, Document};
+use paneld_sequencer::{Hold, Output};
 
 use crate::SECOND;
+use crate::board::Board;
 use crate::oracle::Oracle;
 use crate::scene::Scene;
 
@@ -26,6 +28,9 @@ pub struct Television {
     pub clock_set: bool,
     pub wanted_on: bool,
     pub powered: bool,
+    pub lit: bool,
+    /// Without one, the power switches at once and nothing can fail.
+    pub board: Option<Board>,
     pub showing: Option<OwnPicture>,
     pub scene: Scene,
     pub backdrop: u32,
@@ -80,6 +85,8 @@ impl Television {
             clock_set: true,
             wanted_on: true,
             powered: false,
+            lit: false,
+            board: None,
             showing: None,
             scene,
             backdrop: 1,
@@ -109,13 +116,10 @@ impl Television {
         self.care.advance(self.now());
         for _ in 0..20 {
             let demands = self.care.demands();
-            let powered = self.wanted_on
-                && demands.off_to_rest.is_none()
-                && !demands.off_for_heat
-                && !demands.off_for_cold;
-            let picture = demands.picture.filter(|_| powered);
-            if self.powered != powered {
-                self.set_power(powered);
+            let (powered, lit) = self.switch(&demands, false);
+            let picture = demands.picture.filter(|_| lit);
+            if (self.powered, self.lit) != (powered, lit) {
+                self.set_power(powered, lit);
             } else if picture.is_some() && self.display_stuck {
                 self.care.show_failed();
             } else if self.showing != picture {
@@ -143,9 +147,42 @@ impl Television {
         self.care.demands().brightness_ceiling.map(|ceiling| ceiling.percent)
     }
 
-    fn set_power(&mut self, on: bool) {
-        self.powered = on;
-        self.care.set_panel(Panel { powered: on, lit: on, ready: on, occupied: false });
+    /// Whether the panel is now powered, and lit.
+    fn switch(&mut self, demands: &Demands, going_down: bool) -> (bool, bool) {
+        let holds = [
+            (Hold::Suspend, going_down),
+            (Hold::Heat, demands.off_for_heat || demands.off_for_cold),
+            (Hold::Rest, demands.off_to_rest.is_some()),
+        ];
+        let is_held = holds.iter().any(|(_, held)| *held);
+        let Some((board, oracle)) = self.board.as_mut().zip(self.oracle.as_mut()) else {
+            return (self.wanted_on && !is_held, self.wanted_on && !is_held);
+        };
+        if is_held {
+            oracle.healing.held();
+        }
+        if self.wanted_on && !board.sequencer.requested_on() {
+            oracle.healing.requested_on(self.time);
+        }
+        for event in board.run(self.time, self.wanted_on, holds) {
+            oracle.healing.note(self.time, self.wanted_on, &event);
+        }
+        (board.is_on(Output::Vdd), board.is_on(Output::Backlight))
+    }
+
+    fn set_power(&mut self, powered: bool, lit: bool) {
+        (self.powered, self.lit) = (powered, lit);
+        self.care.set_panel(Panel { powered, lit, ready: lit, occupied: false });
+    }
+
+    /// Switches the panel off for a suspend or a shutdown, without telling care.
+    fn wind_down(&mut self) {
+        self.showing = None;
+        loop {
+            (self.powered, self.lit) = self.switch(&self.care.demands(), true);
+            let Some(board) = self.board.as_ref().filter(|_| self.powered) else { return };
+            self.pass(board.deadline.unwrap() - self.time);
+        }
     }
 
     fn sight(&self) -> Sight {
@@ -181,7 +218,8 @@ impl Television {
             let due = self.care.deadline().map(|deadline| self.booted + deadline);
             assert!(due.is_none_or(|due| due > self.time), "care would spin");
             self.wake_ups += u64::from(due.is_some_and(|due| due <= start + limit));
-            self.pass(due.unwrap_or(Duration::MAX).min(start + limit) - self.time);
+            let step = self.board.as_ref().and_then(|board| board.deadline);
+            self.pass(due.into_iter().chain(step).fold(start + limit, Duration::min) - self.time);
             self.obey();
         }
         Some(self.time - start)
@@ -212,17 +250,23 @@ impl Television {
         self.pass(SECOND / 10);
         self.seed += 1;
         self.care = Care::restarted(rules, self.now(), self.seed, saved, self.powered);
-        self.set_power(self.powered);
+        if let Some((board, oracle)) = self.board.as_mut().zip(self.oracle.as_mut()) {
+            board.restart(self.time);
+            oracle.healing.cleared();
+        }
+        self.set_power(self.powered, self.lit);
         self.obey();
     }
 
     fn go_down(&mut self) {
-        self.set_power(false);
+        self.set_power(false, false);
         self.showing = None;
         self.care.set_showing(None);
     }
 
     pub fn reboot(&mut self, down_for: Duration, has_rtc: bool) {
+        self.wind_down();
+        self.care.advance(self.now());
         self.go_down();
         self.cut_power(down_for, has_rtc);
     }
@@ -233,13 +277,17 @@ impl Television {
         self.pass(down_for);
         (self.booted, self.slept, self.clock_set) = (self.time, Duration::ZERO, has_rtc);
         self.seed += 1;
+        if let Some((board, oracle)) = self.board.as_mut().zip(self.oracle.as_mut()) {
+            board.reboot(self.time);
+            oracle.healing.rebooted();
+        }
         self.care = Care::rebooted(rules, self.now(), self.seed, saved);
         self.obey();
     }
 
     /// Care is frozen before it hears that the panel went off.
     pub fn suspend(&mut self, time: Duration) {
-        (self.powered, self.showing) = (false, None);
+        self.wind_down();
         self.pass(time);
         self.slept += time;
         self.care.advance(self.now());

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use crate::board::Board;
 use crate::oracle::{CONFIG, Oracle, daylight_lux};
 use crate::scene::{MOVING, STILL, Scene};
 use crate::television::Television;
@@ -76,7 +77,7 @@ fn something_happens(tv: &mut Television, rng: &mut Rng) {
             oracle(tv).hot_until = now + length;
             tv.celsius = Some(53.0);
             tv.run(length);
-            assert!(!tv.powered || length < 16 * SECOND);
+            assert!(!tv.lit || length < 16 * SECOND);
             tv.celsius = Some(30.0);
         }
         84 => {
@@ -84,11 +85,19 @@ fn something_happens(tv: &mut Television, rng: &mut Rng) {
             oracle(tv).cold_until = now + length;
             tv.celsius = Some(-8.0);
             tv.run(length);
-            assert!(!tv.powered || length < 16 * SECOND);
+            assert!(!tv.lit || length < 16 * SECOND);
             tv.celsius = Some(30.0);
         }
         85 => set_light_sensor(tv, false),
         86..92 if oracle(tv).light_sensor_dead => set_light_sensor(tv, true),
+        92..95 if tv.board.as_ref().is_some_and(|board| board.loose_until < now) => {
+            let length = match rng.u8(0..40) {
+                0 => 24 * HOUR + up_to(rng, 48 * HOUR),
+                1..6 => up_to(rng, 6 * HOUR),
+                _ => up_to(rng, 20 * SECOND),
+            };
+            tv.board.as_mut().unwrap().loosen(now, length, rng.bool());
+        }
         _ => {}
     }
 }
@@ -99,6 +108,7 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
     let mut rng = Rng::with_seed(seed);
     let mut tv = Television::at("2027-01-01T12:00+01", CONFIG, Scene::Menu, seed);
     tv.oracle = Some(Oracle::default());
+    tv.board = Some(Board::new(tv.time));
     set_light_sensor(&mut tv, true);
     let start = tv.time;
     while tv.time < start + 365 * 24 * HOUR {
@@ -108,14 +118,19 @@ fn a_year_of_mixed_use_spoils_no_film_and_lets_no_picture_stand() {
         tv.events.clear();
     }
     let record = tv.care.report().record;
-    let Oracle { powered, takeovers, longest_plain_spell, light_checks, .. } = tv.oracle.unwrap();
+    let Oracle {
+        powered, takeovers, longest_plain_spell, light_checks, healing, longest_wait, ..
+    } = tv.oracle.unwrap();
     let wake_rate = tv.wake_ups as f64 / powered.as_secs_f64();
     println!(
         "{record:?}\n{takeovers} takeovers, {longest_plain_spell:?}, {wake_rate:.3} wake-ups/s"
     );
+    println!("{healing:?}\nlit within {longest_wait:?}");
     assert_eq!(record.powered, powered);
     assert!(powered > 4000 * HOUR && record.refreshes > 10_000, "the year was not busy");
     assert!(record.refreshes < takeovers && record.overruns > 0);
     assert!(longest_plain_spell > 295 * SECOND);
     assert!(light_checks.iter().all(|count| *count > 10_000), "{light_checks:?}");
+    assert!(healing.faults > 300 && healing.healed > 100, "few faults");
+    assert!(healing.bounded > 0 && healing.left_off > 0, "a bound was never tried");
 }
