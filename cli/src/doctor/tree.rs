@@ -205,8 +205,13 @@ impl TreeCheck<'_> {
     fn supplies(&mut self, panel: &Node) {
         let is_kernels = self.board.source("vdd") == Some(Source::Kernel);
         for property in tree::supply_properties(panel) {
-            let supply =
-                Supply::follow(self.tree, panel, &property, &[panel.clone()], &self.claims);
+            let supply = Supply::follow(
+                self.tree,
+                panel,
+                &property,
+                std::slice::from_ref(panel),
+                &self.claims,
+            );
             let regulator = match self.understood(supply) {
                 // A line that the config names has been reported as held.
                 Some(Supply::Line(line)) if self.key_of(&line).is_none() => line.node,
