@@ -1,4 +1,4 @@
-//! The oracle's account of faults. It holds the sequencer to the rules that docs/power.md gives.
+//! The oracle's account of faults. It holds the sequencer to the rules that docs/signs.md gives.
 
 use std::time::Duration;
 

@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The daemon, built from the present source. Cargo does not rebuild another package's program for
 /// these tests, so the one beside `panelctl` may be stale.
-static PANELD: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static PANELD: LazyLock<PathBuf> = LazyLock::new(|| {
     // With the examples, dependencies get the features of `cargo test --workspace`, after which
     // there is nothing to build.
     let build = Command::new(env!("CARGO"))

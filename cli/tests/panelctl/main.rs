@@ -1,11 +1,11 @@
 //! `panelctl`, run as a user runs it, against the simulator on a private bus.
 
-mod bring_up;
 mod care;
 mod control;
 mod diagnosing;
 mod errors;
 mod harness;
+mod manual;
 mod missing_properties;
 mod pictures;
 mod released;

@@ -63,7 +63,16 @@ async fn the_manual_has_a_busctl_line_for_each_member() {
                     let names_it = kind == "signal" || words.contains(&&*interface);
                     names_it && ["busctl", verb, member].iter().all(|word| words.contains(word))
                 };
-                if !manual.lines().any(shows) {
+                // An inhibit ends with its connection, so a line of busctl would do nothing.
+                let holds = |line: &str| {
+                    line.starts_with(&format!("| `{member}("))
+                        && line.contains("panelctl care inhibit")
+                };
+                let is_shown = match member {
+                    "Inhibit" | "Uninhibit" => manual.lines().any(holds),
+                    _ => manual.lines().any(shows),
+                };
+                if !is_shown {
                     missing.push(format!("{interface}.{member}"));
                 }
             }

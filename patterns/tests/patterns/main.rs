@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod buffers;
+mod manual;
 mod pictures;
 mod wash;
 mod wiring;
@@ -13,7 +14,12 @@ use paneld_patterns::{Canvas, Geometry, Pattern, Picture, PixelFormat};
 /// Lines of red, green and blue codes.
 type Frame = Vec<Vec<[u32; 3]>>;
 
-fn render_at(pattern: &Pattern, size: (u32, u32), format: PixelFormat, time: Duration) -> Frame {
+fn render_at(
+    pattern: &dyn Picture,
+    size: (u32, u32),
+    format: PixelFormat,
+    time: Duration,
+) -> Frame {
     let stride = size.0 as usize * 4;
     let mut bytes = vec![0xa5; stride * size.1 as usize];
     pattern.draw(&mut Canvas::new(&mut bytes, size.0, size.1, stride, format).unwrap(), time);
