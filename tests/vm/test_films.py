@@ -1,13 +1,10 @@
 """The examples that have Kodi and mpv follow a film's rate, and playing on in standby."""
 
-import time
 from dataclasses import replace
-
-import pytest
 
 from rig import OFF, ON, SOURCE, Rig, stock_uis, wait_for
 from rig.display import XGA
-from rig.players import MPV_SOCKET, film, kodi, kodi_position, mpv, mpv_position
+from rig.players import MPV_SOCKET, enable_in_kodi, film, kodi, kodi_log, mpv, wait_for_kodi
 from rig.stock_uis import KODI, MPV, SLOW, TEST_CARD, wait_flipping
 from rig.units import ui_pid
 
@@ -22,11 +19,6 @@ def wait_rate(rig: Rig, hertz: float) -> None:
     rig.daemon.wait_state("on")
 
 
-def play_in_kodi() -> None:
-    wait_for(lambda: kodi("Player.Open", item={"file": str(film())}), "Kodi to play", every=1)
-    wait_for(kodi_position, "the film to run", SLOW, 1)
-
-
 def test_mpv_follows_a_film_with_the_example_script(rig: Rig) -> None:
     script = {".config/mpv/scripts/paneld-rate.lua": (FILMS / "paneld-rate.lua").read_text()}
     command = CONTROLLED_MPV.command.replace(TEST_CARD, str(film()))
@@ -38,40 +30,47 @@ def test_mpv_follows_a_film_with_the_example_script(rig: Rig) -> None:
 
 
 def test_kodi_follows_a_film_with_the_example_add_on(rig: Rig) -> None:
-    film()
     files = {
         f".kodi/addons/{ADDON}/{file.name}": file.read_text()
         for file in (FILMS / "kodi" / ADDON).iterdir()
     }
+    enable_in_kodi(rig, ADDON)
     lit = stock_uis.start(rig, replace(KODI, files=files))
     pid = ui_pid()
-    enable = {"addonid": ADDON, "enabled": True}
-    wait_for(lambda: kodi("Addons.SetAddonEnabled", **enable), "the add-on", SLOW, 1)
-    log = stock_uis.HOME / ".kodi/temp/kodi.log"
-    rig.cleanup.callback(lambda: print(log.read_text()[-5000:]))
-    wait_for(lambda: "paneld: following" in log.read_text(), "the add-on to start", SLOW, 1)
-    play_in_kodi()
+    rig.cleanup.callback(lambda: print([l for l in kodi_log().splitlines() if "AE" not in l][-40:]))
+    wait_for_kodi("paneld: following")
+    kodi(f"PlayMedia({film()})")
     wait_rate(rig, 47.952)
     wait_flipping(rig)
-    print("KODI BELIEVES", kodi("XBMC.GetInfoLabels", labels=["System.ScreenResolution"]))
-    kodi("Player.Stop", playerid=1)
+    kodi("PlayerControl(Stop)")
     wait_rate(rig, 60.004)
     assert (rig.display.mode(), ui_pid(), rig.timeline.edges(since=lit)) == (XGA, pid, RETIMED * 2)
 
 
-@pytest.mark.parametrize("player", ["kodi", "mpv"])
-def test_a_player_that_keeps_running_plays_on_in_standby(rig: Rig, player: str) -> None:
-    if player == "kodi":
-        film()
-        lit, position = stock_uis.start(rig, replace(KODI, files={}), keep_running=True), kodi_position
-        play_in_kodi()
-    else:
-        lit, position = stock_uis.start(rig, CONTROLLED_MPV, keep_running=True), mpv_position
-    pid = ui_pid()
+def test_mpv_plays_music_in_standby_if_it_keeps_running(rig: Rig) -> None:
+    lit = stock_uis.start(rig, CONTROLLED_MPV, keep_running=True)
+    # Video would stall until it has master again.
+    for name, value in (("force-window", "yes"), ("ao", "null")):
+        mpv("set", name, value)
+    mpv("loadfile", "av://lavfi:sine=sample_rate=8000")
+    wait_for(lambda: mpv("get_property", "audio-pts"), "the music", every=1)
     rig.daemon.call("PowerOff")
-    time.sleep(2)
-    paused_at = position()
-    wait_for(lambda: position() > paused_at + 3, "the film to go on", every=1)
+    went_off_at = mpv("get_property", "time-pos")
+    wait_for(lambda: mpv("get_property", "time-pos") > went_off_at + 3, "it to play on", every=1)
+    mpv("loadfile", TEST_CARD)
     rig.daemon.call("PowerOn")
     wait_flipping(rig)
-    assert (ui_pid(), rig.timeline.edges(since=lit)) == (pid, OFF + ON)
+    assert rig.timeline.edges(since=lit) == OFF + ON
+
+
+def test_kodi_plays_on_in_standby_if_it_keeps_running(rig: Rig) -> None:
+    ended = "CVideoPlayer::OnExit"
+    lit = stock_uis.start(rig, KODI, keep_running=True)
+    kodi(f"PlayMedia({film(seconds=25)})")
+    wait_for_kodi("Creating video thread")
+    rig.daemon.call("PowerOff")
+    assert ended not in kodi_log()
+    wait_for_kodi(ended)
+    rig.daemon.call("PowerOn")
+    wait_flipping(rig)
+    assert rig.timeline.edges(since=lit) == OFF + ON

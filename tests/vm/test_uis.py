@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -58,7 +59,7 @@ def test_a_rate_that_the_ui_cannot_draw_at_is_reported_and_undone(rig: Rig) -> N
 
 
 def test_a_restarted_kodi_that_sets_its_own_rate_is_reported_and_followed(rig: Rig) -> None:
-    stock_uis.add(rig, KODI)
+    stock_uis.add(rig, replace(KODI, settings="TimeoutStopSec=5"))
     stock_uis.light_small_panel(rig, display={"handover": "unit", "unit": UI, "deadline": "20s"})
     wait_for(rig.display.ui_frames, "Kodi's frame", stock_uis.SLOW)
     rig.daemon.call("SetRefreshRate", "s", "50")

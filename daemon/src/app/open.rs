@@ -21,7 +21,7 @@ use crate::ports::{Error, I2cBus, RemoteControl, Sampler, Sensor, Ui};
 use crate::sys::{LiveBoard, Reporter, Store, Stores, Warnings, logging::LogQueue};
 use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, has_loan, notify};
 
-/// Both come on top of the UI's deadline. Together they stay inside the unit's stop timeout.
+/// These come on top of the UI's deadline, the second at most twice. Together they stay inside the unit's stop timeout.
 const KILL_UI_AFTER: Duration = Duration::from_secs(2);
 const POWER_DOWN: Duration = Duration::from_secs(8);
 /// A loaded SoC may take long to start the helper and to end the UI, so the timeout is extended.
@@ -183,11 +183,15 @@ impl Running {
         let (engine, board, ui) = (&self.base.engine, self.base.board.get(), self.ui.clone());
         engine.hold(Hold::Exit, Some(why.into()));
         let mut patience = POWER_DOWN;
-        if timeout(board.config.display.deadline() + KILL_UI_AFTER, engine.until_held_down())
-            .await
-            .is_err()
-            && board.config.display.unit.is_some()
-            && engine.read(|status| status.blocked)
+        let display = &board.config.display;
+        // On a loaded SoC it takes a while longer to find out who holds the display.
+        let is_blocked = async || {
+            let _ = timeout(POWER_DOWN, engine.until(|status| status.blocked || status.down)).await;
+            engine.read(|status| status.blocked)
+        };
+        if timeout(display.deadline() + KILL_UI_AFTER, engine.until_held_down()).await.is_err()
+            && display.unit.is_some()
+            && is_blocked().await
         {
             // Our exit releases VDD, which must not fall under the UI's signal.
             tracing::warn!("killing the UI, which does not let go of the display");

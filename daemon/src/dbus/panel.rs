@@ -23,9 +23,11 @@ pub struct Panel {
     /// The solver runs off this thread, for one call at a time and in their order.
     solver: Arc<Mutex<()>>,
     solving: CallLimit,
-    /// The usual rates, and the limits that they were worked out for.
-    rates: Arc<Mutex<Option<(Soc, Vec<Rate>)>>>,
+    rates: Arc<Mutex<Option<UsualRates>>>,
 }
+
+/// With the limits that they were worked out for.
+type UsualRates = (Soc, Vec<Rate>);
 
 fn parse_rate(text: &str) -> Result<Rate, Error> {
     bounded(text)?.parse().map_err(invalid)

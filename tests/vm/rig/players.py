@@ -1,64 +1,56 @@
-"""Remote control of Kodi and mpv, over their own sockets in the guest."""
+"""A film, and remote control of Kodi and mpv over their own sockets in the guest."""
 
 import json
 import socket
+import struct
 from pathlib import Path
 from typing import Any
 
-from .shell import PATIENCE, run
-from .stock_uis import SLOW
+from .bench import Rig
+from .shell import PATIENCE, wait_for
+from .stock_uis import HOME, SLOW
 
-FILM = Path("/var/tmp/film.mkv")
+# Kodi goes by the name to tell a video, and by the content to read it.
+FILM = Path("/var/tmp/film.avi")
 MPV_SOCKET = "/run/viewer/mpv"
 
 
-def film() -> Path:
-    """Ten minutes of a tiny picture at 23.976 Hz."""
-    if not FILM.exists():
-        source = "av://lavfi:color=red:rate=24000/1001:size=32x32:duration=600"
-        run("mpv", "--really-quiet", source, f"--o={FILM}", "--ovc=mpeg4", timeout=SLOW)
+def film(seconds: int = 600) -> Path:
+    """Writes a tiny grey picture at 23.976 Hz, uncompressed."""
+    frame = b"FRAME\n" + bytes([128]) * (16 * 16 * 3 // 2)
+    FILM.write_bytes(b"YUV4MPEG2 W16 H16 F24000:1001 Ip A1:1 C420jpeg\n" + frame * 24 * seconds)
     return FILM
-
-
-def _ask(connection: socket.socket, request: dict[str, Any], id_key: str) -> dict[str, Any]:
-    """Skips the events that come before the reply."""
-    connection.settimeout(PATIENCE)
-    connection.sendall(json.dumps({**request, id_key: 1}).encode() + b"\n")
-    text = ""
-    while True:
-        try:
-            message, end = json.JSONDecoder().raw_decode(text)
-        except ValueError:
-            received = connection.recv(4096)
-            assert received, "the player hung up"
-            text = (text + received.decode()).lstrip()
-            continue
-        if message.get(id_key) == 1:
-            return dict(message)
-        text = text[end:].lstrip()
-
-
-def kodi(method: str, **parameters: object) -> Any:
-    """`None` if Kodi is not listening yet, or refuses."""
-    request = {"jsonrpc": "2.0", "method": method, "params": parameters}
-    try:
-        with socket.create_connection(("127.0.0.1", 9090)) as connection:
-            return _ask(connection, request, "id").get("result")
-    except ConnectionRefusedError:
-        return None
 
 
 def mpv(*command: object) -> Any:
     with socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(PATIENCE)
         connection.connect(MPV_SOCKET)
-        return _ask(connection, {"command": command}, "request_id").get("data")
+        connection.sendall(json.dumps({"command": command}).encode() + b"\n")
+        messages = map(json.loads, connection.makefile())
+        return next(message for message in messages if "event" not in message).get("data")
 
 
-def kodi_position() -> float:
-    shown = kodi("Player.GetProperties", playerid=1, properties=["time"])
-    time = shown["time"] if shown else {}
-    return float(time.get("minutes", 0) * 60 + time.get("seconds", 0))
+def kodi(builtin: str) -> None:
+    """Through its event server, since its JSON-RPC one does not start on a kernel with no IPv6."""
+    wait_for_kodi("UDP: Listening on port 9777")
+    action = b"\x01" + builtin.encode() + b"\0"
+    header = struct.pack("!4s2BH2IHI10x", b"XBMC", 2, 0, 0x0A, 1, 1, len(action), 1)
+    with socket.socket(type=socket.SOCK_DGRAM) as connection:
+        connection.sendto(header + action, ("127.0.0.1", 9777))
 
 
-def mpv_position() -> float:
-    return float(mpv("get_property", "time-pos") or 0)
+def kodi_log() -> str:
+    return (HOME / ".kodi/temp/kodi.log").read_text(errors="replace")
+
+
+def wait_for_kodi(text: str) -> None:
+    wait_for(lambda: text in kodi_log(), f"{text!r} in Kodi's log", SLOW, every=1)
+
+
+def enable_in_kodi(rig: Rig, addon: str) -> None:
+    """In place of the dialog in which a user would agree to it."""
+    manifest = Path("/usr/share/kodi/system/addon-manifest.xml")
+    stock = manifest.read_text()
+    rig.cleanup.callback(manifest.write_text, stock)
+    manifest.write_text(stock.replace("</addons>", f'<addon optional="true">{addon}</addon></addons>'))
