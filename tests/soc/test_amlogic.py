@@ -17,7 +17,10 @@ WATCHED = {"lockn_file": {**LOCKN, "active": "0x20"}, "lock_timeout": "20s"}
 VENDOR = Tree.of("amlogic")
 SIGNAL_ONLY = """
 &lcd { mode = "tablet"; };
-&vendor_panel { power_on_step = <2 0 0 0>, <0xff 0 0 0>; power_off_step = <2 0 0 0>, <0xff 0 0 0>; };
+&vendor_panel {
+    power_on_step = <2 0 0 0>, <0xff 0 0 0>;
+    power_off_step = <2 0 0 0>, <0xff 0 0 0>;
+};
 """
 
 

@@ -1,4 +1,4 @@
-"""What `handover = "freeze"` costs under Kodi, printed as Markdown rows. `make bench-vm` runs it."""
+"""What `handover = "freeze"` costs under Kodi, as Markdown rows. `make bench-vm` runs it."""
 
 import contextlib
 import re
@@ -41,7 +41,7 @@ def step_after(start: float, thread: str, step: str) -> float:
 
 
 def cycle(edges: Edges) -> tuple[float, float, float, float]:
-    """Returns when the backlight fell, PowerOn was called, the signal rose and the backlight rose."""
+    """The times of the backlight's fall, PowerOn, the signal's rise and the backlight's rise."""
     panel, began = interface("Panel1"), time.monotonic()
     panel.PowerOff()
     time.sleep(1)
@@ -59,7 +59,7 @@ def test_handover_under_kodi(rig: Rig, pytestconfig: pytest.Config) -> None:
     rig.daemon.stop()
     rig.daemon.wait_units()
 
-    # As it comes, it draws only on a change, so the picture after standby is the one that was saved.
+    # As it comes, it draws only on a change, so what shows after standby is what was saved.
     stock_uis.start(rig, replace(stock_uis.KODI, files={}))
     pid, stat = units.ui_pid(), Path(f"/proc/{units.ui_pid()}/stat")
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rig import OFF, ON, SOURCE, Rig, stock_uis, wait_for
 from rig.display import XGA
-from rig.players import MPV_SOCKET, enable_in_kodi, film, kodi, kodi_log, mpv, wait_for_kodi
+from rig.players import MPV_SOCKET, enable_in_kodi, film, kodi, mpv, wait_for_kodi
 from rig.stock_uis import KODI, MPV, SLOW, TEST_CARD, wait_flipping
 from rig.units import ui_pid
 
@@ -37,7 +37,6 @@ def test_kodi_follows_a_film_with_the_example_add_on(rig: Rig) -> None:
     enable_in_kodi(rig, ADDON)
     lit = stock_uis.start(rig, replace(KODI, files=files))
     pid = ui_pid()
-    rig.cleanup.callback(lambda: print([l for l in kodi_log().splitlines() if "AE" not in l][-40:]))
     wait_for_kodi("paneld: following")
     kodi(f"PlayMedia({film()})")
     wait_rate(rig, 47.952)
@@ -63,14 +62,12 @@ def test_mpv_plays_music_in_standby_if_it_keeps_running(rig: Rig) -> None:
     assert rig.timeline.edges(since=lit) == OFF + ON
 
 
-def test_kodi_plays_on_in_standby_if_it_keeps_running(rig: Rig) -> None:
-    ended = "CVideoPlayer::OnExit"
+def test_kodi_plays_a_film_in_standby_if_it_keeps_running(rig: Rig) -> None:
     lit = stock_uis.start(rig, KODI, keep_running=True)
-    kodi(f"PlayMedia({film(seconds=25)})")
-    wait_for_kodi("Creating video thread")
     rig.daemon.call("PowerOff")
-    assert ended not in kodi_log()
-    wait_for_kodi(ended)
+    kodi(f"PlayMedia({film(seconds=2)})")
+    for step in ("Creating video thread", "eof reading from demuxer", "CVideoPlayer::OnExit"):
+        wait_for_kodi(step)
     rig.daemon.call("PowerOn")
     wait_flipping(rig)
     assert rig.timeline.edges(since=lit) == OFF + ON

@@ -129,7 +129,9 @@ def test_a_ui_that_ends_in_standby_draws_again_afterwards(rig: Rig, ending: str)
     if ending == "restarted":
         run("systemctl", "restart", UI)
         card = Path(f"/proc/{ui_pid()}/fd")
-        wait_for(lambda: "card0" in run("ls", "-l", card, check=False).stdout, "it to open the card")
+        wait_for(
+            lambda: "card0" in run("ls", "-l", card, check=False).stdout, "it to open the card"
+        )
     else:
         os.kill(pid, signal.SIGKILL if ending == "killed" else signal.SIGTERM)
         wait_for(lambda: ui_pid() == 0, "the UI's end")

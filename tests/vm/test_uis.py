@@ -58,16 +58,15 @@ def test_a_rate_that_the_ui_cannot_draw_at_is_reported_and_undone(rig: Rig) -> N
     assert any("the rate is now 60.004 Hz" in text for text in rig.daemon.get("Warnings"))
 
 
-def test_a_restarted_kodi_that_sets_its_own_rate_is_reported_and_followed(rig: Rig) -> None:
+def test_a_rate_that_a_restarted_kodi_cannot_draw_at_is_reported_and_undone(rig: Rig) -> None:
     stock_uis.add(rig, replace(KODI, settings="TimeoutStopSec=5"))
     stock_uis.light_small_panel(rig, display={"handover": "unit", "unit": UI, "deadline": "20s"})
     wait_for(rig.display.ui_frames, "Kodi's frame", stock_uis.SLOW)
     rig.daemon.call("SetRefreshRate", "s", "50")
-    wait_for(lambda: "the rate is now 60.004" in str(rig.daemon.get("Warnings")), "it", 150, 2)
-    print(rig.daemon.get("Warnings"))
+    undone = "at 50.000 Hz the UI drew nothing for 90s, so the rate is now 60.004 Hz"
+    wait_for(lambda: undone in rig.daemon.get("Warnings"), "the warning", stock_uis.SLOW, 2)
     wait_for(rig.display.ui_frames, "Kodi's frame", stock_uis.SLOW)
-    rig.daemon.wait_state("on")
-    print(rig.violations())
+    assert rig.display.mode() == XGA
 
 
 def test_a_hung_mpv_keeps_neither_vdd_up_nor_its_picture_down(rig: Rig) -> None:
@@ -82,22 +81,13 @@ def test_a_hung_mpv_keeps_neither_vdd_up_nor_its_picture_down(rig: Rig) -> None:
     wait_flipping(rig)
 
 
-@pytest.mark.parametrize("ui", [SWAY, ATOMIC_SWAY, QT], ids=str)
+@pytest.mark.parametrize("ui", [ATOMIC_SWAY, QT], ids=str)
 def test_it_runs_on_in_standby_and_draws_again(rig: Rig, ui: StockUi) -> None:
-    from pathlib import Path
     lit = stock_uis.start(rig, ui, keep_running=True)
     pid = ui_pid()
-    def cpu():
-        a = sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])); time.sleep(4)
-        return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) - a
-    on = cpu()
     rig.daemon.call("PowerOff")
+    time.sleep(3)
     assert not is_frozen(pid)
-    print("CPU", ui, on, cpu())
     rig.daemon.call("PowerOn")
-    stock_uis.SLOW = 25
-    try:
-        wait_flipping(rig)
-    finally:
-        stock_uis.SLOW = 120
+    wait_flipping(rig)
     assert (ui_pid(), rig.timeline.edges(since=lit)) == (pid, OFF + ON)

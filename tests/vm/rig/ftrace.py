@@ -28,7 +28,7 @@ def note(text: str) -> None:
 
 @contextlib.contextmanager
 def probes(*definitions: str) -> Iterator[None]:
-    """Adds probes for the block, such as "p:group/name function". The block enables and disables them."""
+    """Adds probes for the block, such as "p:group/name function". They start disabled."""
     # Opening it in any other way would remove the rig's own probes.
     events = os.open(TRACING / "kprobe_events", os.O_WRONLY | os.O_APPEND)
     with contextlib.ExitStack() as added:

@@ -53,4 +53,6 @@ def enable_in_kodi(rig: Rig, addon: str) -> None:
     manifest = Path("/usr/share/kodi/system/addon-manifest.xml")
     stock = manifest.read_text()
     rig.cleanup.callback(manifest.write_text, stock)
-    manifest.write_text(stock.replace("</addons>", f'<addon optional="true">{addon}</addon></addons>'))
+    manifest.write_text(
+        stock.replace("</addons>", f'<addon optional="true">{addon}</addon></addons>')
+    )

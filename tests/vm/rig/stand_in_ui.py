@@ -1,7 +1,7 @@
 """A UI that holds DRM master and ignores VT switches. Run it with `python3 -m rig.stand_in_ui`.
 
-With `--cooperate` it follows the signal handover. Otherwise it draws once, and again on SIGUSR1; with
-`--planes` it adds an overlay and a cursor.
+With `--cooperate` it follows the signal handover. Otherwise it draws once, and again on SIGUSR1.
+With `--planes` it adds an overlay and a cursor.
 """
 
 import contextlib

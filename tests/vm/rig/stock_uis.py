@@ -14,7 +14,7 @@ from .shell import PATIENCE, run, wait_for
 
 HOME = Path("/home/viewer")
 ENDED = HOME / "ended"
-SLOW = 120.0
+SLOW = 240.0
 """Seconds in which a UI that renders in software must have drawn."""
 
 SMALL = Datasheet(

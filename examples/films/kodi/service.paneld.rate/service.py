@@ -1,4 +1,7 @@
-"""Has the panel follow the frame rate of what Kodi plays. Kodi's user has to be in the group paneld."""
+"""Has the panel follow the frame rate of what Kodi plays.
+
+Kodi's user has to be in the group paneld.
+"""
 
 import subprocess
 
