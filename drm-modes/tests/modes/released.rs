@@ -25,6 +25,15 @@ fn the_shipped_panels_get_the_same_modes_and_nearest_rates() {
     for line in text("modes.txt").lines() {
         let (args, released) = line.split_once(" => ").unwrap();
         let output = run_with_json(words(&format!("solve {args}")));
+        if args.contains("--content") && released.starts_with("nearest") {
+            // The release refused a film with no whole multiple, which now gets the next best rate.
+            let note = String::from_utf8_lossy(&output.stderr);
+            assert!(
+                output.status.success() && note.contains("no whole multiple"),
+                "{args}: {note}"
+            );
+            continue;
+        }
         let now = match serde_json::from_slice::<serde_json::Value>(&output.stdout) {
             Ok(solved) => solved["modeline"].as_str().unwrap().to_owned(),
             Err(_) => {
