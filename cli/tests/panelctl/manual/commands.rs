@@ -95,8 +95,7 @@ fn paste(page: &Page) -> Result<(), String> {
 
 #[test]
 fn every_page_works_when_pasted() {
-    let mut pages = Page::all();
-    pages.retain(|page| page.name() != "docs/ui.md");
+    let pages = Page::all();
     let blocks = pages.iter().flat_map(|page| &page.blocks).filter(|block| block.is_run());
     assert!(blocks.flat_map(Block::output).any(|line| line == "s \"on\""), "no output was found");
     std::thread::scope(|scope| {

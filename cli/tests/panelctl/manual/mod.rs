@@ -1,4 +1,5 @@
 //! Holds the manual to the programs. `docs/testing.md` gives the rules that a page keeps.
+#![allow(clippy::unwrap_used)]
 
 mod commands;
 mod dbus;
