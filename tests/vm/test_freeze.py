@@ -186,14 +186,14 @@ def test_a_hung_ui_with_a_unit_cannot_keep_vdd_up(rig: Rig, handover: str) -> No
     assert (ui_pid(), rig.timeline.edges(since=hung)) == (pid, OFF + ON)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_fifty_kills_during_handovers_leave_the_ui_whole(rig: Rig, seed: int) -> None:
+@pytest.mark.parametrize("seed", range(5))
+def test_twenty_kills_during_handovers_leave_the_ui_whole(rig: Rig, seed: int) -> None:
     chance = random.Random(seed)
     # It is meant to come back each time, so neither it nor systemd may see a crash loop.
     units.add_file(rig, "paneld.service.d/test.conf", "[Unit]\nStartLimitIntervalSec=0\n")
     pid = light_under_freeze(rig)
     loan, in_flight = Path("/run/paneld-helper/loan.json"), 0
-    for kill in range(50):
+    for kill in range(20):
         daemon, was_lent = rig.daemon.pid, loan.exists()
         other_rate = "default" if round(rig.daemon.get("RefreshRate")) == 50 else "50"
         taking = chance.choice(["PowerOff", f"SetRefreshRate s {other_rate}"])
@@ -218,5 +218,5 @@ def test_fifty_kills_during_handovers_leave_the_ui_whole(rig: Rig, seed: int) ->
             assert_can_draw(rig, pid)
     rig.daemon.call("PowerOn")
     assert_can_draw(rig, pid)
-    print(f"{in_flight} of 50 kills came while the UI was without master")
-    assert in_flight >= 25
+    print(f"{in_flight} of 20 kills came while the UI was without master")
+    assert in_flight >= 10
