@@ -140,6 +140,14 @@ def test_a_ui_that_ends_in_standby_draws_again_afterwards(rig: Rig, ending: str)
     assert rig.timeline.edges(since=before) == OFF + ON
 
 
+def test_a_mistyped_unit_is_named_and_leaves_the_panel_working(rig: Rig) -> None:
+    lit = rig.light(T320, display={"handover": "freeze", "unit": "kody.service"})
+    wait_for(lambda: "kody.service not found" in str(rig.daemon.get("Warnings")), "the warning")
+    rig.daemon.call("PowerOff")
+    rig.daemon.call("PowerOn")
+    assert rig.timeline.edges(since=lit) == OFF + ON
+
+
 def test_a_master_outside_the_unit_is_not_touched(rig: Rig) -> None:
     light_under_freeze(rig, deadline="1s")
     run("systemctl", "stop", UI)

@@ -88,7 +88,8 @@ impl Opened {
         let ((base, unstarted), releases) = (base(board, folders, true)?, Arc::default());
         let (simulator, parts) = sim::parts(&base.board, Arc::clone(&releases), &base.brightness)?;
         let (board, session) = (base.board.clone(), base.stores.session.clone());
-        let sharing = Sharing { board, ui: Arc::new(simulator.clone()), releases, session };
+        let (ui, warnings) = (Arc::new(simulator.clone()), base.warnings.clone());
+        let sharing = Sharing { board, ui, releases, session, warnings };
         let start = Start { parts, off_since: Some(Instant::LONG_AGO), ..Start::default() };
         let ports = Ports {
             i2c: Box::new(simulator.i2c_bus()),
@@ -143,6 +144,7 @@ impl Opened {
             ui: Arc::new(helper.clone()),
             releases: Arc::default(),
             session,
+            warnings: base.warnings.clone(),
         };
         let ports = Ports {
             i2c: Box::new(I2cDev::new(base.board.clone())),

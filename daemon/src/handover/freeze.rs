@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::kinds::{Comeback, Handover};
 use crate::ports::{DeviceResult, During, PlaneState, Screen, Ui};
-use crate::sys::{LiveBoard, Store, Stored};
+use crate::sys::{LiveBoard, Store, Stored, Warnings};
 use crate::systemd::{HelperRequest, UiState};
 
 const RESUME_AGAIN_AFTER: Duration = Duration::from_secs(1);
+const TOPIC: &str = "frozen UI";
 
 /// The UI's picture, from just before it is frozen until it has the display again.
 #[derive(Default, Serialize, Deserialize)]
@@ -25,6 +26,7 @@ pub struct Freeze {
     board: LiveBoard,
     ui: Arc<dyn Ui>,
     session: Store,
+    warnings: Warnings,
     borrowed: Option<Borrowed>,
     owed: Option<Owed>,
 }
@@ -37,8 +39,8 @@ enum Owed {
 }
 
 impl Freeze {
-    pub fn new(board: LiveBoard, ui: Arc<dyn Ui>, session: Store) -> Self {
-        Self { borrowed: session.get(), board, ui, session, owed: None }
+    pub fn new(board: LiveBoard, ui: Arc<dyn Ui>, session: Store, warnings: Warnings) -> Self {
+        Self { borrowed: session.get(), board, ui, session, warnings, owed: None }
     }
 
     fn remember(&mut self, planes: Vec<PlaneState>) {
@@ -62,6 +64,7 @@ impl Freeze {
         self.owed = Some(Owed::Resume(Instant::now() + RESUME_AGAIN_AFTER));
         let state = self.ui.resume().during("resume the UI")?;
         self.session.remove::<Borrowed>();
+        self.warnings.set(TOPIC, None);
         self.borrowed = None;
         // As a last resort it leaves the unit to the usual handover.
         let starts = self.board.get().config.display.handover == Kind::Freeze;
@@ -120,12 +123,12 @@ impl Handover for Freeze {
         if matches!(self.owed, Some(Owed::Resume(at)) if at <= Instant::now())
             && let Err(error) = self.resume()
         {
-            tracing::warn!("{error}");
+            self.warnings.set(TOPIC, Some(error.to_string()));
         }
         if let Some(Owed::Start(request)) = self.owed.take_if(|owed| matches!(owed, Owed::Start(_)))
-            && let Err(error) = self.ui.manage_unit(request)
         {
-            tracing::warn!("cannot start the UI: {error}");
+            let started = self.ui.manage_unit(request).during("start the UI");
+            self.warnings.set(TOPIC, started.err().map(|error| error.to_string()));
         }
         self.owed.is_some()
     }

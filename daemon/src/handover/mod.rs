@@ -13,7 +13,7 @@ pub use kinds::Handover;
 pub use trial::{Activity, Trial};
 
 use crate::ports::{Releases, Ui};
-use crate::sys::{LiveBoard, Store};
+use crate::sys::{LiveBoard, Store, Warnings};
 
 /// What a handover is made from. A display that comes back gets a new one.
 #[derive(Clone)]
@@ -22,13 +22,14 @@ pub struct Sharing {
     pub ui: Arc<dyn Ui>,
     pub releases: Arc<Releases>,
     pub session: Store,
+    pub warnings: Warnings,
 }
 
 impl Sharing {
     /// `announce` sends `ReleaseRequested` with the given serial.
     pub fn handover(&self, announce: Box<dyn Fn(u32) + Send>) -> Box<dyn Handover> {
-        let Self { board, ui, releases, session } = self.clone();
-        let freeze = freeze::Freeze::new(board.clone(), ui.clone(), session.clone());
+        let Self { board, ui, releases, session, warnings } = self.clone();
+        let freeze = freeze::Freeze::new(board.clone(), ui.clone(), session.clone(), warnings);
         let usual: Box<dyn Handover> = match self.board.get().config.display.handover {
             Kind::Freeze => return Box::new(freeze),
             Kind::Vt => Box::new(vt::Vt::new(board, ui, session)),

@@ -87,12 +87,13 @@ impl Screen for SimulatedScreen {
         Ok(())
     }
 
-    /// A moving picture has a new frame every millisecond.
+    /// A moving picture has a new frame every millisecond, unless the UI is frozen or hung.
     fn ui_frames(&self) -> Vec<u32> {
         self.simulator.with(|panel| {
-            let moves = panel.ui.picture == UiPicture::Moving && !panel.ui.hung;
+            let ui = &panel.ui;
+            let moves = ui.picture == UiPicture::Moving && ui.has_display && !ui.hung;
             let frame = if moves { (clock::now().0 / 1_000_000) as u32 } else { 0 };
-            panel.ui.has_display.then_some(frame).into_iter().collect()
+            (ui.has_display || ui.is_borrowed_from).then_some(frame).into_iter().collect()
         })
     }
 
