@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rig import OFF, ON, SOURCE, Rig, stock_uis, wait_for
 from rig.display import XGA
-from rig.players import MPV_SOCKET, enable_in_kodi, film, kodi, mpv, wait_for_kodi
+from rig.players import MPV_SOCKET, enable_in_kodi, film, kodi, mpv, song, wait_for_kodi
 from rig.stock_uis import KODI, MPV, SLOW, TEST_CARD, wait_flipping
 from rig.units import ui_pid
 
@@ -62,12 +62,13 @@ def test_mpv_plays_music_in_standby_if_it_keeps_running(rig: Rig) -> None:
     assert rig.timeline.edges(since=lit) == OFF + ON
 
 
-def test_kodi_plays_a_film_in_standby_if_it_keeps_running(rig: Rig) -> None:
-    lit = stock_uis.start(rig, KODI, keep_running=True)
+def test_kodi_plays_music_in_standby_if_it_keeps_running(rig: Rig) -> None:
+    with_sound = replace(KODI, files={".asoundrc": "pcm.!default { type null }\n"})
+    lit = stock_uis.start(rig, with_sound, keep_running=True)
     rig.daemon.call("PowerOff")
-    kodi(f"PlayMedia({film(seconds=2)})")
-    for step in ("Creating video thread", "eof reading from demuxer", "CVideoPlayer::OnExit"):
-        wait_for_kodi(step)
+    kodi(f"PlayMedia({song()})")
+    wait_for_kodi("PAPlayer::ProcessStream - Stream Finished")
     rig.daemon.call("PowerOn")
+    kodi("ActivateWindow(Settings)")
     wait_flipping(rig)
     assert rig.timeline.edges(since=lit) == OFF + ON

@@ -157,15 +157,17 @@ def test_purge_cleans_up_and_a_fresh_install_drives_nothing(rig: Rig) -> None:
     assert list(Path("/etc/systemd/system").rglob("paneld*")) == []
 
     purged = rig.timeline.mark("purged")
-    example = re.search(rf"cp (\S+) {CONFIG}", install())
+    first_step = re.search(r"sudo (panelctl init [^#]*)", install())
     assert rig.daemon.systemctl("is-enabled") == "enabled"
     assert rig.daemon.unit_property("ActiveState") == "inactive"
     assert rig.timeline.events("VDD", "BL", "SIGNAL", since=purged) == []
     assert "[used]" not in run("gpioinfo").stdout
 
-    # The advice works as it is printed, since the rig's lines have the example's names.
-    assert example
-    run("cp", example[1], CONFIG)
+    # The advice needs a device tree, and says so. The example has the names of the rig's lines.
+    assert first_step
+    refused = run(*first_step[1].split(), check=False)
+    assert "no device tree" in refused.stderr and not CONFIG.exists()
+    run("cp", "/usr/share/paneld/paneld.example.toml", CONFIG)
     run("paneld", "--check")
     rig.daemon.start()
     rig.daemon.wait_state("on")

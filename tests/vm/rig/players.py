@@ -1,8 +1,9 @@
-"""A film, and remote control of Kodi and mpv over their own sockets in the guest."""
+"""A film and a song, and remote control of Kodi and mpv over their own sockets in the guest."""
 
 import json
 import socket
 import struct
+import wave
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,20 @@ FILM = Path("/var/tmp/film.avi")
 MPV_SOCKET = "/run/viewer/mpv"
 
 
-def film(seconds: int = 600) -> Path:
-    """Writes a tiny grey picture at 23.976 Hz, uncompressed."""
+def film() -> Path:
+    """Writes ten minutes of a tiny grey picture at 23.976 Hz, uncompressed."""
     frame = b"FRAME\n" + bytes([128]) * (16 * 16 * 3 // 2)
-    FILM.write_bytes(b"YUV4MPEG2 W16 H16 F24000:1001 Ip A1:1 C420jpeg\n" + frame * 24 * seconds)
+    FILM.write_bytes(b"YUV4MPEG2 W16 H16 F24000:1001 Ip A1:1 C420jpeg\n" + frame * 14400)
     return FILM
+
+
+def song() -> Path:
+    """Writes three seconds of silence."""
+    path = FILM.with_name("song.wav")
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, 8000, 0, "NONE", ""))
+        file.writeframes(bytes(48000))
+    return path
 
 
 def mpv(*command: object) -> Any:
