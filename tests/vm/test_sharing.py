@@ -126,7 +126,8 @@ def test_a_unit_is_stopped_and_started(rig: Rig) -> None:
     wait_drawing(rig, "python3")
     assert rate(rig) == 50
     other = run("systemctl", "--no-ask-password", "stop", UI, user="paneld", check=False)
-    assert "Access denied" in other.stderr, "the daemon's user can manage units by itself"
+    # The refusal is polkit's, which Kodi brings into the guest.
+    assert "authentication required" in other.stderr, "the daemon's user can manage units by itself"
 
 
 @pytest.mark.ci
