@@ -1,10 +1,12 @@
 """From a stock tree through `init`, dtc, fdtoverlay and a reboot to a lit panel, with no edit."""
 
+from dataclasses import replace
+
 import pytest
 
 from rig import OFF, ON
 from rig.daemon import CONFIG
-from soc import Tree
+from soc import XGA, Tree
 from soc.board import PROFILE
 
 OVERLAY = "/tmp/paneld.dtso"
@@ -14,6 +16,15 @@ PWM_WITH_ENABLE = """
 &pwm { gpios = <&pads DIM GPIO_ACTIVE_HIGH>; };
 &backlight { enable-gpios = <&pads BL GPIO_ACTIVE_HIGH>; };
 """
+# A tree gives no waits, so a profile from it has the importer's cautious ones, and not the rig's.
+IMPORTED = replace(
+    XGA,
+    vdd_to_signal=20,
+    signal_to_backlight=1300,
+    backlight_to_signal_off=200,
+    signal_to_vdd_off=45,
+    off_time=1000,
+)
 
 
 def stock(*parts):
@@ -32,6 +43,8 @@ def take_over(boot, tree, *arguments, **options):
     before.guest.run("panelctl", "init", *arguments, "--overlay", OVERLAY)
     files = written(before)
     after = boot(tree.overlaid(files[OVERLAY]), **options)
+    if PROFILE not in arguments:
+        after.panel = IMPORTED
     after.guest.run("mkdir", "/etc/paneld/panels")
     for name, text in files.items():
         after.guest.write(name, text)
