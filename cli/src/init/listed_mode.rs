@@ -7,6 +7,7 @@ use std::path::Path;
 
 use drm::control::{Device as _, ModeFlags, ModeTypeFlags};
 use drm_modes::Mode;
+use paneld_board::devices::from_kernel;
 
 #[derive(Debug, Clone)]
 pub struct ListedMode {
@@ -43,15 +44,7 @@ pub fn listed_mode(card: &Path, connector: &str) -> io::Result<ListedMode> {
         let mut modes = info.modes().iter();
         let preferred = modes.find(|mode| mode.mode_type().contains(ModeTypeFlags::PREFERRED));
         let Some(listed) = preferred.or(info.modes().first()) else { break };
-        let (hdisplay, vdisplay) = listed.size();
-        let (hsync_start, hsync_end, htotal) = listed.hsync();
-        let (vsync_start, vsync_end, vtotal) = listed.vsync();
-        let clock_khz = listed.clock();
-        #[rustfmt::skip]
-        let mode = Mode {
-            clock_khz, hdisplay, hsync_start, hsync_end, htotal, vdisplay, vsync_start, vsync_end, vtotal,
-        };
-        let flags = listed.flags();
+        let (mode, flags) = (from_kernel(*listed), listed.flags());
         let sync_high =
             [(ModeFlags::PHSYNC, ModeFlags::NHSYNC), (ModeFlags::PVSYNC, ModeFlags::NVSYNC)]
                 .map(|(high, low)| flags.intersects(high | low).then_some(flags.contains(high)));

@@ -3,6 +3,7 @@
 use drm::control::{ModeFlags, ModeTypeFlags};
 use drm_ffi::drm_mode_modeinfo;
 use drm_modes::Mode;
+use paneld_board::devices::from_kernel;
 use paneld_panels::{Level, Link};
 
 const HSYNC: [ModeFlags; 2] = [ModeFlags::NHSYNC, ModeFlags::PHSYNC];
@@ -65,27 +66,4 @@ fn to_kernel(mode: Mode, link: &Link) -> drm_mode_modeinfo {
     let name = format!("{}x{}", mode.hdisplay, mode.vdisplay);
     info.name.iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte as _);
     info
-}
-
-pub fn from_kernel(mode: drm::control::Mode) -> Mode {
-    let ((hdisplay, height), (hsync_start, hsync_end, htotal)) = (mode.size(), mode.hsync());
-    let (vsync_start, vsync_end, vtotal) = mode.vsync();
-    // The panel is judged by the lines that reach it between two vblanks.
-    let vdisplay = match mode.flags() {
-        flags if flags.contains(ModeFlags::INTERLACE) => height / 2,
-        flags if flags.contains(ModeFlags::DBLSCAN) => height.saturating_mul(2),
-        _ => height,
-    };
-    let clock_khz = mode.clock();
-    Mode {
-        clock_khz,
-        hdisplay,
-        hsync_start,
-        hsync_end,
-        htotal,
-        vdisplay,
-        vsync_start,
-        vsync_end,
-        vtotal,
-    }
 }

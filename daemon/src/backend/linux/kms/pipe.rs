@@ -7,14 +7,13 @@ use drm::control::property::{Value, ValueType};
 use drm::control::{AtomicCommitFlags, Device, PlaneType, connector, crtc, plane};
 use drm_ffi::drm_mode_modeinfo;
 use drm_modes::Mode;
-use paneld_board::devices::{AmlogicLcd, Connector};
+use paneld_board::devices::{AmlogicLcd, Connector, from_kernel};
 use paneld_panels::Link;
 use paneld_patterns::PixelFormat;
 
 use super::card::{Card, Properties};
 use super::commit::Commit;
 use super::framebuffer::{Framebuffer, fourcc};
-use super::modeinfo::from_kernel;
 
 pub struct Pipe {
     pub card: Arc<Card>,
