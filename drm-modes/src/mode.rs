@@ -41,7 +41,12 @@ impl Mode {
 
     /// Whether the two rates go by one name: 60.004 Hz is 60 Hz, and 59.94 Hz is not.
     pub fn has_rate_of(&self, other: &Self) -> bool {
-        (self.refresh_hz() / other.refresh_hz() - 1.0).abs() * 1e6 <= SAME_RATE_PPM as f64
+        self.runs_at(other.refresh_hz())
+    }
+
+    /// Whether its rate goes by the same name as this one, in hertz.
+    pub fn runs_at(&self, hz: f64) -> bool {
+        (self.refresh_hz() / hz - 1.0).abs() * 1e6 <= SAME_RATE_PPM as f64
     }
 
     pub(crate) fn exact_rate(&self) -> Option<Fraction> {

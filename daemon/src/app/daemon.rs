@@ -108,11 +108,10 @@ pub async fn run(arguments: &Arguments) -> Result<(), Failure> {
         let _ = timeout(FINISH_STEP, i2c.wind_down()).await;
         let result = match ending {
             Ending::Restart => leave_as_it_is(&base.engine).await,
-            Ending::Stop | Ending::Unknown => running.power_down("paneld is stopping").await,
+            Ending::Stop | Ending::Unknown => {
+                running.power_down("paneld is stopping", ending).await
+            }
         };
-        if ending == Ending::Stop && result.is_ok() {
-            running.leave_ui().await;
-        }
         let _ = timeout(FINISH_STEP, care.save()).await;
         (ending, result)
     };

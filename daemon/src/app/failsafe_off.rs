@@ -62,10 +62,7 @@ async fn switch_off(
     let (opened, _) = Opened::on_board(board, folders, inherited, None)?;
     opened.base.engine.hold(Hold::Exit, Some(why.into()));
     let running = opened.start_engine(false)?;
-    let result = running.power_down(why).await;
-    if ending == Ending::Stop && result.is_ok() {
-        running.leave_ui().await;
-    }
+    let result = running.power_down(why, ending).await;
     running.quit();
     result
 }

@@ -19,7 +19,9 @@ use crate::handover::Sharing;
 use crate::helper::Root;
 use crate::ports::{Error, I2cBus, RemoteControl, Sampler, Sensor, Ui};
 use crate::sys::{LiveBoard, Reporter, Store, Stores, Warnings, logging::LogQueue};
-use crate::systemd::{BoardInUse, Helper, HelperRequest, Inherited, has_loan, notify};
+use crate::systemd::{
+    BoardInUse, Helper, HelperRequest, Inherited, has_loan, notify, stop::Ending,
+};
 
 /// These come on top of the UI's deadline, the second at most twice. Together they stay inside the unit's stop timeout.
 const KILL_UI_AFTER: Duration = Duration::from_secs(2);
@@ -181,7 +183,19 @@ pub struct Running {
 }
 
 impl Running {
-    pub async fn power_down(&self, why: &str) -> Result<(), Failure> {
+    /// Switches the panel off. If no other process follows, the UI is then let run.
+    pub async fn power_down(&self, why: &str, ending: Ending) -> Result<(), Failure> {
+        self.hold_down(why).await?;
+        if ending == Ending::Stop
+            && let Ok(Err(error @ Error::Io(_))) =
+                timeout(POWER_DOWN, self.base.engine.call_unlimited(Command::Leave)).await
+        {
+            tracing::warn!("{error}");
+        }
+        Ok(())
+    }
+
+    async fn hold_down(&self, why: &str) -> Result<(), Failure> {
         let (engine, board, ui) = (&self.base.engine, self.base.board.get(), self.ui.clone());
         engine.hold(Hold::Exit, Some(why.into()));
         let mut patience = POWER_DOWN;
@@ -206,15 +220,6 @@ impl Running {
             let reason = engine.read(|status| status.reason.clone());
             Failure::Other(format!("the panel could not be switched off: {reason}"))
         })
-    }
-
-    /// For a panel that is off, when no other process follows.
-    pub async fn leave_ui(&self) {
-        if let Ok(Err(error @ Error::Io(_))) =
-            timeout(POWER_DOWN, self.base.engine.call_unlimited(Command::Leave)).await
-        {
-            tracing::warn!("{error}");
-        }
     }
 
     /// Leaves every line as it is.

@@ -169,7 +169,7 @@ impl Panel {
     #[zbus(property)]
     async fn refresh_rates(&self) -> Vec<String> {
         let (mode, is_fixed) = self.engine.read(|status| (status.mode, status.is_mode_fixed));
-        let is_set = |rate: &Rate| (rate.as_f64() / mode.refresh_hz() - 1.0).abs() < 5e-4;
+        let is_set = |rate: &Rate| mode.runs_at(rate.as_f64());
         let rates = self.usual_rates().await.into_iter().filter(|rate| !is_fixed || is_set(rate));
         let rates: Vec<_> = rates.map(|rate| rate.to_string()).collect();
         if rates.is_empty() { vec![format!("{:.3}", mode.refresh_hz())] } else { rates }
