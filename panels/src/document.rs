@@ -150,6 +150,10 @@ fn explain(message: &str, key: Option<&str>) -> (String, String) {
             (format!("{at}the key `{name}` is missing"), format!("add `{name}` {place}"))
         }
         _ => match message.rsplit_once(", expected ") {
+            // The type's range may be wider than the key's, and is not what is wrong here.
+            Some((found, "u8" | "u16" | "u32" | "u64" | "usize")) if found.contains("string") => {
+                (format!("{at}{found}"), "write a whole number, with no quotes or unit".into())
+            }
             Some((found, wanted)) => (format!("{at}{found}"), format!("write {}", plain(wanted))),
             None => (format!("{at}{message}"), "correct the value".into()),
         },

@@ -37,6 +37,7 @@ fn each_mistake_names_its_line_cause_and_remedy() {
         ("[remote]\ndevices = 3", 7, "remote.devices: invalid type", "text in quotes"),
         ("[remote]\ndevices = ['']", 7, "an empty name", "/proc/bus/input/devices"),
         ("[remote]\ndevices = 'ir'\nlift_rest = '0s'", 8, "out of range", "from 1s"),
+        ("[[backlight.dim]]\nbrightness = '35%'", 7, "invalid type", "no quotes or unit"),
         ("[backlight]\nfloor_percent = nan", 7, "NaN is out of range", "0.0 to 99.0"),
     ] {
         let error = load(&format!("{MINIMAL}{added}\n")).unwrap_err();
