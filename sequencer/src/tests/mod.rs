@@ -3,12 +3,14 @@
 mod auxiliaries;
 mod campaign;
 mod disturbance;
+mod fingerprint;
 mod healing;
 mod invariants;
 mod rates;
 mod record;
 mod recovery;
 mod requests;
+mod rules;
 mod sequence;
 mod setup;
 mod supply;

@@ -1,23 +1,19 @@
 //! A board, a panel and a UI around the sequencer. Any breach of a safety rule panics.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use paneld_judge::{Change, Finding, I2cPin, Judge};
 
 use super::invariants;
 use super::setup::{Setup, ms};
-use crate::i2c::I2cState;
 use crate::wires::PerOutput;
 use crate::{
     Action, DisplayOp, Found, Input, Instant, Output, Sequencer, SequencerCommand, SequencerEvent,
-    Signal, State, Step,
+    Signal, Step,
 };
 
 const TRAINING: Duration = ms(1);
 const UI_DEADLINE: Duration = ms(2000);
-/// The longest that any wait of the sequencer's own leaves VDD without video.
-const LONGEST_WITHOUT_VIDEO: Duration = ms(6000);
 
 /// What is to happen at the sequencer's next action.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,11 +76,11 @@ pub struct World<'a> {
     pub now: Instant,
     pub sequencer: Sequencer,
     pub facts: Facts,
-    outputs: PerOutput<bool>,
+    pub outputs: PerOutput<bool>,
     pub times: Times,
     pub signal: Signal,
     pub op: Option<DisplayOp>,
-    judge: Judge,
+    pub judge: Judge,
     deadline: Option<Instant>,
     /// Kept only by tests that ask for them.
     pub events: Option<Vec<SequencerEvent>>,
@@ -147,7 +143,7 @@ impl<'a> World<'a> {
     }
 
     /// `blamed` is false for a change that is not the sequencer's doing.
-    fn judge_change(&mut self, change: Change, blamed: bool) {
+    pub fn judge_change(&mut self, change: Change, blamed: bool) {
         if !blamed {
             return self.judge.see_foreign(&self.setup.profile, self.now.0, change);
         }
@@ -214,7 +210,7 @@ impl<'a> World<'a> {
         [htpdn, lockn.map(|at| at.max(self.times.pulse_ends))]
     }
 
-    fn watches(&self, input: Input) -> bool {
+    pub fn watches(&self, input: Input) -> bool {
         [self.setup.plan.watches_htpdn, self.setup.plan.watches_lock][input as usize]
     }
 
@@ -356,45 +352,6 @@ impl<'a> World<'a> {
             (new, true, self.now);
     }
 
-    fn check_standing_rules(&mut self) {
-        let switches_work = self.facts.stuck.is_none()
-            && self.sequencer.switch_retries.0.iter().all(|r| r.at <= self.now);
-        let has_video = matches!(self.signal, Signal::Legal(_));
-        if self.is_on(Output::Backlight) && switches_work {
-            let unlocked = self.watches(Input::Lockn) && !self.facts.inputs[Input::Lockn as usize];
-            let too_long = self.now.since(self.times.lock) >= self.setup.plan.glitch;
-            assert!(has_video && !(unlocked && too_long), "the backlight is on with no picture");
-            assert!(self.sequencer.wants_power(), "the backlight is on unwanted");
-            let has_all = self.setup.plan.raised().all(|(output, _)| self.is_on(output));
-            assert!(has_all, "the backlight is on with a rail or a line off");
-            assert!(!self.facts.rate_is_illegal, "the backlight is on at an illegal rate");
-        }
-        if self.is_on(Output::WriteProtect) && switches_work {
-            assert!(
-                matches!(self.sequencer.i2c, I2cState::Open { .. }),
-                "WP is high with the bus closed"
-            );
-        }
-        if let I2cState::Open { .. } = self.sequencer.i2c {
-            self.judge_change(Change::I2cTransfer, true);
-            // A store in progress outranks the maximum from signal off to VDD off.
-            self.facts.lateness_excused |= self.signal == Signal::Off;
-        }
-        assert!(
-            self.now.since(self.times.rule_six_kept) <= LONGEST_WITHOUT_VIDEO,
-            "VDD with no video"
-        );
-        if self.rule_six_is_kept() {
-            self.times.rule_six_kept = self.now;
-        }
-    }
-
-    fn rule_six_is_kept(&self) -> bool {
-        let helpless =
-            self.facts.ui_hung && self.facts.ui_has_display || self.facts.stuck.is_some();
-        !self.is_on(Output::Vdd) || self.signal != Signal::Off || helpless
-    }
-
     /// When the sequencer, the display or the receiver next does something.
     pub fn next_event(&self) -> Option<Instant> {
         let receiver = self.falls_at().into_iter().flatten().filter(|at| *at > self.now);
@@ -423,79 +380,5 @@ impl<'a> World<'a> {
 
     pub fn lacks_a_device(&self) -> bool {
         self.facts.lines_gone || self.facts.rail_gone || self.facts.display_gone
-    }
-
-    /// Nothing is left to happen but the retry of a fault.
-    pub fn awaits_retry(&self) -> bool {
-        let sequencer = &self.sequencer;
-        let retry_at = sequencer.pause_before_retry().map(|pause| sequencer.faulted_at + pause);
-        retry_at.is_some() && retry_at == self.next_event()
-    }
-
-    /// Runs until nothing more will happen, which has to be soon and in a steady state.
-    pub fn settle(&mut self) -> State {
-        let give_up = self.now + Duration::from_secs(120);
-        while let Some(next) = self.next_event().filter(|_| !self.awaits_retry()) {
-            assert!(next < give_up, "it never settles");
-            self.run_until(next);
-        }
-        let state = self.sequencer.state().0;
-        let is_dark = !self.outputs.0.contains(&true) && self.signal == Signal::Off;
-        match state {
-            State::On if self.sequencer.keeps_dark => {
-                assert!(self.is_on(Output::Vdd) && matches!(self.signal, Signal::Legal(_)));
-                assert!(!self.is_on(Output::Backlight), "lit, but should be dark");
-            }
-            State::On => assert!(self.is_on(Output::Backlight), "on, but dark"),
-            State::Off => {
-                assert!(is_dark && !self.sequencer.wants_power(), "off, but should not be")
-            }
-            State::Fault => assert!(is_dark, "a fault with the panel powered"),
-            other => panic!("it settled in {other:?}"),
-        }
-        assert!(self.sequencer.is_at_rest() || matches!(self.sequencer.i2c, I2cState::Open { .. }));
-        assert!(
-            state == State::On || !self.facts.ui_has_display,
-            "the UI has the display of a dark panel"
-        );
-        state
-    }
-
-    /// Equal for worlds that differ only in when they are, or in times too old to matter.
-    pub fn fingerprint(&self) -> u64 {
-        let age = |time: i64| time.saturating_sub(self.now.0).max(-10_000_000_000);
-        let (mut sequencer, mut judge, mut times) =
-            (self.sequencer.clone(), self.judge.clone(), self.times.clone());
-        judge.map_times(age);
-        let Times { vdd, signal, lock, pulse_ends, op_ends, rule_six_kept } = &mut times;
-        let mut instants = vec![vdd, signal, lock, rule_six_kept, &mut sequencer.signal.since];
-        // Each later wait depends on it only through the retry, which the search does not use.
-        sequencer.faulted_at = Instant::LONG_AGO;
-        instants.extend(sequencer.outputs.0.iter_mut().map(|output| &mut output.since));
-        instants.extend(&mut sequencer.dark_since);
-        for pin in &mut sequencer.inputs {
-            instants.push(&mut pin.since);
-            instants.extend(&mut pin.left_at);
-        }
-        instants.into_iter().for_each(|time| time.0 = age(time.0));
-        // A deadline that has passed is as good as any other that has.
-        let mut deadlines =
-            vec![pulse_ends, op_ends, &mut sequencer.backoff_ends, &mut sequencer.claim_again_at];
-        deadlines.extend(
-            sequencer
-                .switch_retries
-                .0
-                .iter_mut()
-                .chain([&mut sequencer.disable_retry])
-                .map(|r| &mut r.at),
-        );
-        if let I2cState::Open { close_by: Some(close_by), .. } = &mut sequencer.i2c {
-            deadlines.push(close_by);
-        }
-        deadlines.into_iter().for_each(|time| time.0 = age(time.0).max(0));
-        let mut hasher = DefaultHasher::new();
-        (sequencer, judge, times, &self.facts, &self.outputs, self.signal, self.op)
-            .hash(&mut hasher);
-        hasher.finish()
     }
 }
