@@ -3,6 +3,7 @@
 
 mod commands;
 mod dbus;
+mod files;
 mod links;
 
 use std::fs;
