@@ -84,6 +84,18 @@ def test_suspend_waits_for_the_panel_and_resume_restores_it(rig: Rig, was_on: bo
         assert [event.time < frozen_at for event in events] == was_on * ([True] * 3 + [False] * 3)
 
 
+def test_without_polkit_the_helper_makes_suspend_wait(rig: Rig) -> None:
+    run("systemctl", "mask", "--runtime", "--now", "polkit")
+    rig.cleanup.callback(run, "systemctl", "unmask", "--runtime", "polkit")
+    lit = rig.light(T320)
+    wait_for(inhibiting, "the inhibitor")
+    assert re.search(r"^paneld +0 +root ", run("systemd-inhibit", "--list").stdout, re.MULTILINE)
+    frozen_at = units.suspend()
+    rig.daemon.wait_state("on")
+    events = rig.timeline.events("VDD", "SIGNAL", "BL", since=lit)
+    assert [str(event) for event in events if event.time < frozen_at] == OFF
+
+
 def test_losing_the_bus_or_logind_does_not_disturb_the_picture(rig: Rig) -> None:
     lit, pid = rig.light(T320), rig.daemon.pid
     run("systemctl", "restart", "dbus")
