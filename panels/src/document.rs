@@ -117,6 +117,8 @@ fn key_at(table: &DeTable<'_>, span: &Range<usize>) -> Option<String> {
     };
     table.iter().find_map(|(key, value)| {
         let inner = match value.get_ref() {
+            // A table with no heading of its own is placed inside the heading of one below it.
+            _ if key.span() == *span => None,
             DeValue::Table(inner) => key_at(inner, span),
             DeValue::Array(items) => {
                 items.iter().find_map(|item| key_at(item.get_ref().as_table()?, span))

@@ -56,6 +56,16 @@ fn unsafe_power_and_i2c_figures_are_refused() {
 }
 
 #[test]
+fn a_mistake_in_a_table_with_no_heading_is_not_blamed_on_the_one_below() {
+    for (added, cause) in [
+        ("[power.rails.avdd]", "power: the key `vdd_rise` is missing"),
+        ("[powr.rails.avdd]", "unknown key `powr`"),
+    ] {
+        assert_eq!(parse(&format!("{MINIMAL}{added}\n")).unwrap_err().cause, cause);
+    }
+}
+
+#[test]
 fn control_characters_from_the_file_are_not_echoed() {
     let error = parse(&format!("\"\\u001b[2J\" = 1\n{MINIMAL}")).unwrap_err().to_string();
     assert!(error.contains("\\u{1b}[2J") && !error.contains('\x1b'), "{error}");
