@@ -332,7 +332,8 @@ impl<'a> World<'a> {
                 .collect(),
             signal,
             owns_display: !self.facts.ui_has_display,
-            off_since: self.facts.off_time_recorded.then_some(self.times.vdd),
+            // The daemon records when it knew VDD to be off, which can be later than the fall.
+            off_since: self.sequencer.off_since().filter(|_| self.facts.off_time_recorded),
         };
         self.facts.rate_is_illegal = false;
         let old = &self.sequencer;
